@@ -1,0 +1,1 @@
+//! `b_machine!`: B machines inline in Rust.

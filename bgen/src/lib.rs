@@ -1,0 +1,18 @@
+//! A code generator for the B method.
+
+mod arena;
+mod interval;
+mod options;
+
+mod diagnostic;
+
+mod syntax;
+
+mod typing;
+
+mod b0;
+
+mod ir;
+
+/// A name or other short text, cheap to share between stages.
+pub(crate) type Text = std::sync::Arc<str>;

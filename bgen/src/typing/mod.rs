@@ -1,0 +1,5 @@
+//! Names and types: from linked components to the typed tree.
+
+mod tree;
+
+pub use tree::*;
