@@ -1,7 +1,9 @@
 //! Diagnostics as data. Only the ways in turn them into text.
 
+mod near;
 mod span;
 
+pub use near::nearest;
 pub use span::{Expansion, ExpansionId, FileId, SourceFile, Sources, Span};
 
 /// The stable code of a rule. Each stage keeps its own in a `codes` module, and
@@ -46,6 +48,14 @@ impl Diagnostic {
     pub fn help(mut self, cure: impl Into<String>) -> Self {
         self.help = Some(cure.into());
         self
+    }
+
+    /// Offers the candidate that is near the unknown `name` as the cure, if there is one.
+    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, candidates) {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None => self,
+        }
     }
 }
 

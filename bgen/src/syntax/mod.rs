@@ -1,6 +1,8 @@
 //! The text of B: tokens, DEFINITIONS, the parser, the tree and its printer.
 
 mod formula;
+mod notation;
+pub mod print;
 mod substitution;
 
 pub use formula::{Binder, Expr, ExprKind, Op};

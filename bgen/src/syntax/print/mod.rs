@@ -1,0 +1,55 @@
+//! Trees back to ASCII text, bracketed so that bgen and Atelier B both read the same tree.
+
+mod formula;
+mod substitution;
+
+use super::{Expr, Subst};
+
+/// A formula on one line. `name` spells the names.
+pub fn expr<N, T>(expr: &Expr<N, T>, name: &dyn Fn(&N) -> String) -> String {
+    let mut printer = Printer::new(name);
+    printer.expr(expr);
+    printer.text
+}
+
+/// A substitution on as many lines as it needs, with no line end after the last.
+pub fn subst<N, T>(subst: &Subst<N, T>, name: &dyn Fn(&N) -> String) -> String {
+    let mut printer = Printer::new(name);
+    printer.subst(subst);
+    printer.text
+}
+
+struct Printer<'a, N> {
+    text: String,
+    depth: usize,
+    name: &'a dyn Fn(&N) -> String,
+}
+
+impl<'a, N> Printer<'a, N> {
+    fn new(name: &'a dyn Fn(&N) -> String) -> Self {
+        Self { text: String::new(), depth: 0, name }
+    }
+
+    fn put(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    /// Starts a line at the current depth.
+    fn line(&mut self, text: &str) {
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n("    ", self.depth));
+        self.put(text);
+    }
+
+    fn name(&mut self, name: &N) {
+        let text = (self.name)(name);
+        self.put(&text);
+    }
+
+    fn names(&mut self, names: &[N]) {
+        for (index, name) in names.iter().enumerate() {
+            self.put(if index > 0 { ", " } else { "" });
+            self.name(name);
+        }
+    }
+}
