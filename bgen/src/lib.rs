@@ -14,5 +14,8 @@ mod b0;
 
 mod ir;
 
+#[cfg(feature = "javacard")]
+mod javacard;
+
 /// A name or other short text, cheap to share between stages.
 pub(crate) type Text = std::sync::Arc<str>;

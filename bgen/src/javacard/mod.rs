@@ -1,0 +1,3 @@
+//! The Java Card target.
+
+pub mod protocol;
