@@ -10,6 +10,8 @@ mod syntax;
 
 mod typing;
 
+mod eval;
+
 mod b0;
 
 mod ir;
