@@ -16,6 +16,9 @@ mod b0;
 
 mod ir;
 
+#[cfg(feature = "cli")]
+mod scenario;
+
 #[cfg(feature = "javacard")]
 mod javacard;
 
