@@ -1,5 +1,6 @@
 //! The Java Card target: an applet for cards without `int`, and what its hosts need.
 
+pub mod host;
 pub mod protocol;
 
 use protocol::Protocol;
@@ -35,8 +36,8 @@ pub fn generate(program: &ir::Program, settings: &Settings, sink: &mut Sink) -> 
 
 impl Applet {
     /// All that goes into the output folder.
-    pub fn into_files(self, _program: &ir::Program) -> Vec<File> {
-        self.sources
+    pub fn into_files(self, program: &ir::Program) -> Vec<File> {
+        self.sources.into_iter().chain(host::files(program, &self.protocol)).collect()
     }
 
     /// The sources for a simulator: each basic machine answers from `bgen.Script`.
