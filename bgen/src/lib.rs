@@ -16,6 +16,8 @@ mod b0;
 
 mod ir;
 
+mod rust;
+
 #[cfg(feature = "cli")]
 mod scenario;
 
