@@ -19,6 +19,8 @@ mod ir;
 mod rust;
 
 #[cfg(feature = "cli")]
+mod interpret;
+#[cfg(feature = "cli")]
 mod scenario;
 
 #[cfg(feature = "javacard")]

@@ -44,6 +44,9 @@ const UNDEFINED: Stuck = Stuck::Undefined(Span::NOWHERE);
 /// Keeps a long chain of definitions from exhausting the stack.
 const MAX_DEPTH: u32 = 25_000;
 
+/// Steps that are paid at once stand for memory, which a generous budget must not exhaust.
+const MAX_AT_ONCE: usize = 1 << 23;
+
 /// What the free names of a formula mean. Enumerated sets and their elements need no entry.
 pub trait Names {
     fn symbols(&self) -> &Arena<SymbolId, Symbol>;
@@ -110,7 +113,8 @@ impl<'a> Evaluator<'a> {
 
     /// Pays in advance. What is too dear costs nothing, so that another way may still be tried.
     fn spend(&mut self, steps: usize) -> Outcome<()> {
-        self.steps = self.steps.checked_sub(steps as u64).ok_or(Stuck::TooCostly)?;
+        let left = self.steps.checked_sub(steps as u64).filter(|_| steps <= MAX_AT_ONCE);
+        self.steps = left.ok_or(Stuck::TooCostly)?;
         Ok(())
     }
 

@@ -284,9 +284,7 @@ impl Evaluator<'_> {
         if !self.subset(&domain, from)? || (arrow.total && !self.subset(from, &domain)?) {
             return Ok(false);
         }
-        let is_lambda =
-            matches!(relation.as_lazy(), Some(Lazy::Closure(it)) if it.parts.len() == 2);
-        if arrow.function && !is_lambda && self.card(relation)? != self.card(&domain)? {
+        if arrow.function && !relation.is_lambda() && self.card(relation)? != self.card(&domain)? {
             return Ok(false);
         }
         if let (Some(table), false) = (relation.as_table(), arrow.injective || arrow.surjective) {

@@ -6,6 +6,7 @@ use num_traits::ToPrimitive;
 
 use super::Value;
 use super::value::Opaque;
+use crate::interval::Interval;
 use crate::syntax::Op;
 
 /// Each node of the tree of cells has `1 << FAN_BITS` children.
@@ -42,6 +43,16 @@ impl Table {
 
     pub fn len(&self) -> usize {
         self.length
+    }
+
+    /// The same indices, with `cell` everywhere.
+    pub fn refilled(&self, cell: Value) -> Self {
+        Self { cells: Node::Uniform(cell), ..self.clone() }
+    }
+
+    /// The number of indices on each axis.
+    pub fn sizes(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.axes.iter().map(|(_, size)| *size)
     }
 
     pub fn keys(&self) -> Value {
@@ -155,6 +166,21 @@ impl Value {
             Self::Table(table) => Some(&table.0),
             _ => None,
         }
+    }
+
+    /// The `v` of `A * {v}`.
+    pub fn only_image(&self) -> Option<&Self> {
+        match self.as_deferred()? {
+            (Op::Product, [_, Self::Set(images)]) if images.len() == 1 => images.first(),
+            _ => None,
+        }
+    }
+
+    /// The ends of an interval that is not empty, where they fit.
+    pub fn as_interval(&self) -> Option<Interval> {
+        let (low, high) = self.as_range()?;
+        let low = low.as_ref().map_or(Some(i128::MIN), ToPrimitive::to_i128)?;
+        Some(Interval::new(low, high.as_ref().map_or(Some(i128::MAX), ToPrimitive::to_i128)?))
     }
 
     pub fn as_table_mut(&mut self) -> Option<&mut Table> {

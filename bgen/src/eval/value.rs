@@ -72,6 +72,10 @@ impl Value {
         fields.iter().find(|(name, _)| **name == *label).map(|(_, value)| value)
     }
 
+    pub fn is_lambda(&self) -> bool {
+        matches!(self.as_lazy(), Some(Lazy::Closure(closure)) if closure.parts.len() == 2)
+    }
+
     pub fn interval(range: Interval) -> Self {
         Self::range(Some(range.low.into()), Some(range.high.into()))
     }

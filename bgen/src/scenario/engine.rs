@@ -67,6 +67,34 @@ pub enum Outcome {
     Crashed(String),
 }
 
+impl Step {
+    pub fn has_reply(&self) -> bool {
+        matches!(self, Self::Start(_) | Self::Call { .. })
+    }
+
+    pub fn parameters(&self) -> Option<&[i128]> {
+        match self {
+            Self::Start(parameters) => Some(parameters),
+            _ => None,
+        }
+    }
+
+    pub fn operation(&self) -> Option<usize> {
+        match self {
+            Self::Call { operation, .. } => Some(*operation),
+            _ => None,
+        }
+    }
+}
+
+impl Reply {
+    /// Whether the script stops with this reply to `step`.
+    pub fn is_last(&self, step: &Step) -> bool {
+        let succeeded = matches!(self.outcome, Outcome::Success(_));
+        self.outcome.ends_script() || (step.parameters().is_some() && !succeeded)
+    }
+}
+
 impl Outcome {
     /// Whether the rest of the script is left out. So it is after a `Start` that does not succeed.
     pub fn ends_script(&self) -> bool {

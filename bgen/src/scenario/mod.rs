@@ -1,6 +1,28 @@
 //! Runs calls on each engine and compares what happens.
+//!
+//! A scenario is parsed into lines and bound into scripts, which any [`Engine`] can run. A random
+//! run gets its scripts from the [`Explorer`], and turns what it finds back into scenarios.
 
+mod bind;
+mod codes;
+mod draw;
 mod engine;
-mod javacard;
+mod explore;
+mod finding;
+pub mod javacard;
+mod judge;
+mod model;
+mod parse;
+mod shrink;
+mod subject;
+mod write;
 
+pub use bind::{Script, bind};
 pub use engine::*;
+pub use explore::{Explorer, Symptom, Trace};
+pub use finding::Finding;
+pub use judge::false_claim;
+pub use model::Player;
+pub use parse::{Line, Verb, parse};
+pub use subject::Subject;
+pub use write::Writer;
