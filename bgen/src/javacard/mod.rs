@@ -1,14 +1,36 @@
 //! The Java Card target: an applet for cards without `int`, and what its hosts need.
+//!
+//! `structure` names the classes and places the state, `code` turns each routine into a tree of
+//! `java`, `translation` orders that work, and `classes` hands the result to the templates.
 
 pub mod host;
 pub mod protocol;
 
-use protocol::Protocol;
+mod atomicity;
+mod basic;
+mod classes;
+mod code;
+mod codes;
+mod helpers;
+mod java;
+mod layout;
+mod limits;
+mod names;
+mod pool;
+mod report;
+mod structure;
+mod translation;
 
-use crate::diagnostic::Sink;
+use basic::Device;
+use protocol::Protocol;
+use report::Report;
+use structure::Structure;
+use translation::Translation;
+
+use crate::diagnostic::{Diagnostic, Sink};
 use crate::ir;
 
-pub const TARGET: ir::Target = ir::Target { carrier: protocol::carrier };
+pub const TARGET: ir::Target = ir::Target { carrier: layout::carrier };
 
 /// What the user may choose about an applet.
 pub type Settings = protocol::Choices;
@@ -16,8 +38,10 @@ pub type Settings = protocol::Choices;
 #[derive(Debug)]
 pub struct Applet {
     pub protocol: Protocol,
-    /// The Java sources, all under `card/`.
-    pub sources: Vec<File>,
+    pub report: Report,
+    /// The Java sources but those of `devices`, all under `card/`.
+    sources: Vec<File>,
+    devices: Vec<Device>,
 }
 
 #[derive(Debug)]
@@ -30,18 +54,38 @@ pub struct File {
 }
 
 pub fn generate(program: &ir::Program, settings: &Settings, sink: &mut Sink) -> Option<Applet> {
-    let protocol = Protocol::new(program, settings, sink)?;
-    Some(Applet { protocol, sources: Vec::new() })
+    let protocol = Protocol::new(program, settings, sink);
+    passes(limits::data(program), sink)?;
+    let protocol = protocol?;
+
+    let structure = Structure::new(program, &protocol.applet_class());
+    let mut translation = Translation::new(&structure, &protocol);
+    passes(std::mem::take(&mut translation.pool.errors), sink)?;
+    passes(limits::code(&structure, &translation, &protocol), sink)?;
+
+    let report = Report::new(&structure, &translation, &protocol);
+    report.warnings.iter().for_each(|warning| sink.push(warning.clone()));
+    let sources = classes::sources(&structure, &translation, &protocol);
+    let devices = basic::devices(&structure, &protocol);
+    Some(Applet { protocol, report, sources, devices })
+}
+
+fn passes(errors: Vec<Diagnostic>, sink: &mut Sink) -> Option<()> {
+    let has_passed = errors.is_empty();
+    errors.into_iter().for_each(|error| sink.push(error));
+    has_passed.then_some(())
 }
 
 impl Applet {
     /// All that goes into the output folder.
     pub fn into_files(self, program: &ir::Program) -> Vec<File> {
-        self.sources.into_iter().chain(host::files(program, &self.protocol)).collect()
+        let scaffolds = self.devices.into_iter().map(|device| device.scaffold);
+        let card = self.sources.into_iter().chain(scaffolds).chain([self.report.file()]);
+        card.chain(host::files(program, &self.protocol)).collect()
     }
 
     /// The sources for a simulator: each basic machine answers from `bgen.Script`.
     pub fn scripted(&self) -> impl Iterator<Item = &File> {
-        self.sources.iter()
+        self.sources.iter().chain(self.devices.iter().map(|device| &device.scripted))
     }
 }

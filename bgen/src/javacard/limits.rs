@@ -1,0 +1,185 @@
+//! Refuses what no Java Card virtual machine can hold.
+
+use super::codes;
+use super::java::Method;
+use super::layout::{self, LONGEST_ARRAY};
+use super::protocol::{IntWire, Protocol};
+use super::structure::Structure;
+use super::translation::Translation;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::interval::Interval;
+use crate::ir::{InstanceKind, Program, Routine, RoutineKind, Type, Variable};
+
+const LONGEST_METHOD: usize = 32_767;
+/// Of the method component, and of the static fields.
+const LARGEST_COMPONENT: usize = 65_535;
+/// Installation, dispatch, transport and wiping take less code than this.
+const FIXED_CODE: usize = 1_000;
+/// Of locals in a method, fields in a class and classes in a package.
+const MOST_ITEMS: usize = 255;
+/// Of the methods of a class that are neither private nor static.
+const MOST_METHODS: usize = 120;
+
+/// What is wrong with the data, before any code is written. The protocol judges the root's messages.
+pub fn data(program: &Program) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    let routines = program.units.values().flat_map(|unit| {
+        unit.routines
+            .iter()
+            .map(|&id| (&program.routines[id], unit.kind != InstanceKind::Translated))
+    });
+    let functions = program.functions.iter().chain([&program.start]);
+    let routines = routines.chain(functions.map(|&id| (&program.routines[id], false)));
+    // A scalar that only code sees may be of any width, as an intermediate result may.
+    let passing = routines.flat_map(|(routine, is_basic)| {
+        let all = routine.inputs.iter().chain(&routine.outputs).chain(&routine.locals);
+        all.filter(move |&&id| {
+            is_basic
+                || program.variables[id].ty.is_aggregate() && program.variables[id].origin.is_some()
+        })
+    });
+    let state = program.units.values().flat_map(|unit| &unit.variables);
+    for variable in state.chain(passing).map(|&id| &program.variables[id]) {
+        errors.extend(too_wide(variable).or_else(|| too_large(program, variable)));
+    }
+    errors
+}
+
+fn too_wide(variable: &Variable) -> Option<Diagnostic> {
+    fn widest(ty: &Type) -> Option<Interval> {
+        match ty {
+            Type::Int(ints) => IntWire::of(ints.declared).is_none().then_some(ints.declared),
+            _ => ty.parts().into_iter().find_map(widest),
+        }
+    }
+    let message = format!(
+        "`{}` needs 64 bits for {}, and a Java Card applet keeps data of at most 32 bits",
+        variable.name,
+        widest(&variable.ty)?
+    );
+    let error = Diagnostic::error(codes::TOO_WIDE, variable.span, message);
+    Some(error.help("type it with INT, NAT or an interval that fits 32 bits"))
+}
+
+fn too_large(program: &Program, variable: &Variable) -> Option<Diagnostic> {
+    let size = layout::size(program, &variable.ty);
+    (size > LONGEST_ARRAY).then(|| {
+        let name = &variable.name;
+        let message =
+            format!("`{name}` takes {size} bytes, and an array on a card holds {LONGEST_ARRAY}");
+        Diagnostic::error(codes::ARRAY_TOO_LARGE, variable.span, message)
+            .help("split it into several variables, or narrow the range of its cells")
+    })
+}
+
+/// What is wrong with the code and the classes.
+pub fn code(
+    structure: &Structure,
+    translation: &Translation,
+    protocol: &Protocol,
+) -> Vec<Diagnostic> {
+    let program = structure.program;
+    let commands: Vec<_> =
+        protocol.commands.iter().map(|command| &program.routines[command.routine]).collect();
+    let inner = translation.methods.iter().map(|(&id, method)| (&program.routines[id], method));
+    let served =
+        commands.iter().copied().zip(translation.commands.iter().map(|served| &served.method));
+    let start = (&program.routines[program.start], &translation.installation);
+    let methods: Vec<_> = inner.chain(served).chain([start]).collect();
+    let mut errors: Vec<_> =
+        methods.iter().filter_map(|(routine, code)| method(routine, code)).collect();
+
+    let largest = methods.iter().max_by_key(|(_, method)| method.bytecode_size());
+    let span = largest.map_or(Span::NOWHERE, |(routine, _)| routine.span);
+    let own: usize = translation.all_methods().map(Method::bytecode_size).sum();
+    let size = own + translation.helpers.bytecode_size() + FIXED_CODE;
+    if errors.is_empty() {
+        for (what, size) in [("code", size), ("constant data", translation.pool.table_bytes())] {
+            if size > LARGEST_COMPONENT {
+                let message = format!(
+                    "the applet has about {size} bytes of {what}, and a package holds 64 KB"
+                );
+                let error = Diagnostic::error(codes::CODE_TOO_LARGE, span, message);
+                errors.push(
+                    error.help("move modules to the host with `--card`, or to another applet"),
+                );
+            }
+        }
+    }
+    for (routine, served) in commands.iter().zip(&translation.commands) {
+        errors.extend(temporaries(routine, served.needs.temporaries.spacious));
+    }
+    if errors.is_empty() {
+        errors.extend(temporaries(start.0, translation.memory.spacious));
+    }
+    errors.extend(members(structure, translation, start.0.span));
+    errors
+}
+
+fn method(routine: &Routine, method: &Method) -> Option<Diagnostic> {
+    let (name, size, words) = (&routine.name, method.bytecode_size(), method.local_words());
+    let error = if size > LONGEST_METHOD {
+        let message = format!(
+            "`{name}` needs about {size} bytes of code, and a method on a card holds 32 KB"
+        );
+        Diagnostic::error(codes::CODE_TOO_LARGE, routine.span, message)
+    } else if words > MOST_ITEMS {
+        let message = format!(
+            "`{name}` needs {words} shorts of locals, and a method on a card has {MOST_ITEMS}"
+        );
+        Diagnostic::error(codes::TOO_MANY_MEMBERS, routine.span, message)
+    } else {
+        return None;
+    };
+    Some(error.help("move parts of it into LOCAL_OPERATIONS, or its data into arrays"))
+}
+
+fn temporaries(routine: &Routine, size: usize) -> Option<Diagnostic> {
+    (size > LONGEST_ARRAY).then(|| {
+        let name = &routine.name;
+        let message = format!("`{name}` needs {size} bytes of temporaries, and an array on a card holds {LONGEST_ARRAY}");
+        Diagnostic::error(codes::ARRAY_TOO_LARGE, routine.span, message)
+            .help("work on the arrays in place, or pass them in parts")
+    })
+}
+
+fn members(structure: &Structure, translation: &Translation, span: Span) -> Vec<Diagnostic> {
+    const OWN_FIELDS: usize = 25;
+    const HELPER_CLASSES: usize = 5;
+    let program = structure.program;
+    let mut counts = Vec::new();
+    for (id, unit) in program.units.iter() {
+        let routines = unit.routines.iter().map(|&routine| &program.routines[routine]);
+        let span = routines.clone().next().map_or(span, |routine| routine.span);
+        let name = &unit.name;
+        if unit.first != Program::ROOT {
+            let visible = routines.filter(|routine| routine.kind != RoutineKind::Local).count();
+            counts.push((span, format!("operations of `{name}` are used"), visible, MOST_METHODS));
+        }
+        let children = program.instances[unit.first].children.len();
+        counts.push((
+            span,
+            format!("machines are imported by `{name}`"),
+            children,
+            MOST_ITEMS - OWN_FIELDS,
+        ));
+        let more = structure.classes[id].more;
+        counts.push((
+            span,
+            format!("bytes of `{name}` find no field of their own"),
+            more,
+            LONGEST_ARRAY,
+        ));
+    }
+    let modules = structure.classes.values().filter(|class| class.is_needed).count();
+    let classes = modules + structure.devices.len() + translation.pool.tables.len();
+    counts.push((span, "classes are needed".into(), classes, MOST_ITEMS - HELPER_CLASSES));
+
+    let excessive = counts.into_iter().filter(|(_, _, count, most)| count > most);
+    let errors = excessive.map(|(span, what, count, most)| {
+        let message = format!("{count} {what}, and a card's virtual machine allows {most}");
+        Diagnostic::error(codes::TOO_MANY_MEMBERS, span, message)
+            .help("divide the model into modules differently")
+    });
+    errors.collect()
+}

@@ -1,0 +1,28 @@
+{% macro javadoc(lines, indent) %}
+{%- if lines.len() == 1 %}
+{{ indent }}/** {{ lines[0] }} */
+{%- else if !lines.is_empty() %}
+{{ indent }}/**
+{%- for line in lines.iter() %}
+{{ indent }} *{% if !line.is_empty() %} {{ line }}{% endif %}
+{%- endfor %}
+{{ indent }} */
+{%- endif %}
+{%- endmacro %}
+
+{% macro group(lines) %}
+{%- for line in lines.iter() %}
+    {{ line }}
+{%- endfor %}
+{%- if !lines.is_empty() %}
+{% endif %}
+{%- endmacro %}
+
+{% macro method(method) %}
+{%- call javadoc(method.doc, "    ") %}{% endcall %}
+    {{ method.signature() }} {
+{%- for line in method.lines() %}
+        {{ line }}
+{%- endfor %}
+    }
+{%- endmacro %}
