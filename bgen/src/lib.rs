@@ -2,11 +2,17 @@
 
 mod arena;
 mod interval;
+mod limits;
 mod options;
+mod pipeline;
 
 mod diagnostic;
 
+mod source;
+
 mod syntax;
+
+mod link;
 
 mod typing;
 

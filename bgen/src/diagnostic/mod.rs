@@ -1,9 +1,17 @@
 //! Diagnostics as data. Only the ways in turn them into text.
 
+#[cfg(feature = "cli")]
+mod json;
 mod near;
+mod render;
+mod sink;
 mod span;
 
+#[cfg(feature = "cli")]
+pub use json::json;
 pub use near::nearest;
+pub use render::render;
+pub use sink::Sink;
 pub use span::{Expansion, ExpansionId, FileId, SourceFile, Sources, Span};
 
 /// The stable code of a rule. Each stage keeps its own in a `codes` module, and
@@ -50,37 +58,20 @@ impl Diagnostic {
         self
     }
 
+    /// The related places, after the place in a DEFINITION where the offending text is written.
+    pub fn other_places(&self, sources: &Sources) -> Vec<(Span, String)> {
+        let written = self.span.expansion.map(|id| {
+            let Expansion { definition, written_at } = &sources.expansions[id];
+            (*written_at, format!("in the definition of `{definition}`"))
+        });
+        written.into_iter().chain(self.related.iter().cloned()).collect()
+    }
+
     /// Offers the candidate that is near the unknown `name` as the cure, if there is one.
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match nearest(name, candidates) {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
         }
-    }
-}
-
-/// Collects the diagnostics of a run. A pass pushes to it and carries on.
-#[derive(Debug, Default)]
-pub struct Sink {
-    diagnostics: Vec<Diagnostic>,
-    errors: usize,
-}
-
-impl Sink {
-    pub fn push(&mut self, diagnostic: Diagnostic) {
-        self.errors += usize::from(diagnostic.severity == Severity::Error);
-        self.diagnostics.push(diagnostic);
-    }
-
-    pub fn has_errors(&self) -> bool {
-        self.errors > 0
-    }
-
-    /// The diagnostics in source order, each once: every instance of a module finds the same ones.
-    pub fn finish(mut self) -> Vec<Diagnostic> {
-        let mut seen = std::collections::HashSet::new();
-        self.diagnostics.retain(|diagnostic| seen.insert(diagnostic.clone()));
-        self.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
-        self.diagnostics
     }
 }

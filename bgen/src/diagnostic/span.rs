@@ -20,6 +20,10 @@ impl Span {
     /// For what no source text stands behind.
     pub const NOWHERE: Self = Self { file: None, start: 0, end: 0, expansion: None };
 
+    pub fn new(file: FileId, bytes: std::ops::Range<usize>) -> Self {
+        Self { file: Some(file), start: bytes.start as u32, end: bytes.end as u32, expansion: None }
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Self) -> Self {
         if self.file != last.file || last.end < self.end {

@@ -1,9 +1,10 @@
 //! Trees back to ASCII text, bracketed so that bgen and Atelier B both read the same tree.
 
+mod component;
 mod formula;
 mod substitution;
 
-use super::{Expr, Subst};
+use super::{Component, Expr, Ident, Subst};
 
 /// A formula on one line. `name` spells the names.
 pub fn expr<N, T>(expr: &Expr<N, T>, name: &dyn Fn(&N) -> String) -> String {
@@ -16,6 +17,14 @@ pub fn expr<N, T>(expr: &Expr<N, T>, name: &dyn Fn(&N) -> String) -> String {
 pub fn subst<N, T>(subst: &Subst<N, T>, name: &dyn Fn(&N) -> String) -> String {
     let mut printer = Printer::new(name);
     printer.subst(subst);
+    printer.text
+}
+
+/// The text of a file that holds `component`.
+pub fn component(component: &Component) -> String {
+    let spelling = |name: &Ident| name.text.to_string();
+    let mut printer = Printer::new(&spelling);
+    printer.component(component);
     printer.text
 }
 

@@ -1,0 +1,219 @@
+//! Which component a name stands for, which implementation a machine gets, and which is the root.
+
+use std::collections::HashSet;
+
+use super::catalog::{Catalog, EntryId, Tier};
+use super::codes;
+use crate::diagnostic::{Diagnostic, Sink, Span};
+use crate::syntax::ComponentKind;
+
+impl Catalog<'_> {
+    /// The best claims to `name`, as written in the component `from`. Several are a tie.
+    pub fn resolve(&mut self, name: &str, from: Option<EntryId>) -> Vec<EntryId> {
+        let found = self.called(name);
+        best(found, &|entry| {
+            let (other_file, other_folder) = self.distance(entry, from);
+            (other_file, false, self.file_of(entry).tier, other_folder, self.is_misnamed(entry))
+        })
+    }
+
+    /// The best claims to be what `entry` refines. A component stays with the abstraction that
+    /// lies next to it, even if another of that name was given.
+    pub fn abstractions(&mut self, entry: EntryId) -> Vec<EntryId> {
+        let Some(name) = self.entries[entry].outline.refines.clone() else { return Vec::new() };
+        let found = self.called(&name);
+        best(found, &|other| {
+            let (other_file, other_folder) = self.distance(other, Some(entry));
+            (
+                other_file,
+                other_folder,
+                self.file_of(other).tier,
+                other == entry,
+                self.is_misnamed(other),
+            )
+        })
+    }
+
+    /// `entry`, then what it refines, and so on as far as that leads somewhere new.
+    pub fn ancestry(&mut self, entry: EntryId) -> Vec<EntryId> {
+        let (mut chain, mut seen) = (vec![entry], HashSet::from([entry]));
+        while let Some(&above) = self.abstractions(chain[chain.len() - 1]).first()
+            && seen.insert(above)
+        {
+            chain.push(above);
+        }
+        chain
+    }
+
+    /// The implementation of the module that runs through `start`.
+    pub fn implementation(
+        &mut self,
+        start: EntryId,
+        span: Span,
+        sink: &mut Sink,
+    ) -> Option<EntryId> {
+        let found = best(self.implementations(start), &|entry| {
+            let (other_file, other_folder) = self.distance(entry, Some(start));
+            (false, false, self.file_of(entry).tier, other_file, other_folder)
+        });
+        match found[..] {
+            [] => None,
+            [only] => Some(only),
+            _ => self.customary(start, &found, span, sink),
+        }
+    }
+
+    /// Opens tiers until one holds an implementation.
+    fn implementations(&mut self, start: EntryId) -> Vec<EntryId> {
+        loop {
+            let mut found = self.descendants(start);
+            found.push(start);
+            found
+                .retain(|&entry| self.entries[entry].outline.kind == ComponentKind::Implementation);
+            if !found.is_empty() || !self.open_next_tier() {
+                return found;
+            }
+        }
+    }
+
+    /// The furthest component below `start` that lies in `tier` or an earlier one, as long as there
+    /// is only one way down.
+    pub fn last_given(&mut self, start: EntryId, tier: Tier) -> EntryId {
+        let mut given = self.descendants(start);
+        given.retain(|&entry| self.file_of(entry).tier <= tier);
+        let Some(&last) = given.last() else { return start };
+        let chain: HashSet<_> = self.ancestry(last).into_iter().collect();
+        if given.iter().all(|entry| chain.contains(entry)) { last } else { start }
+    }
+
+    /// Among several, the one with the customary name.
+    fn customary(
+        &self,
+        start: EntryId,
+        ends: &[EntryId],
+        span: Span,
+        sink: &mut Sink,
+    ) -> Option<EntryId> {
+        let name = &self.entries[start].outline.name;
+        let message = format!("`{name}` has several implementations: {}", self.list(ends));
+        let usual = ends.iter().copied().filter(|&entry| {
+            *self.entries[entry].outline.name == format!("{name}_i") && !self.is_misnamed(entry)
+        });
+        let cure = "give the file of the one that you want as a further path";
+        if let [chosen] = usual.collect::<Vec<_>>()[..] {
+            let warning = Diagnostic::warning(codes::SEVERAL_IMPLEMENTATIONS, span, message);
+            sink.push(warning.help(format!("`{name}_i` is used; for another, {cure}")));
+            return Some(chosen);
+        }
+        sink.push(Diagnostic::error(codes::SEVERAL_IMPLEMENTATIONS, span, message).help(cure));
+        None
+    }
+
+    /// The top component of the one given module that no other links to.
+    pub fn root(&mut self) -> Result<EntryId, Diagnostic> {
+        let is_given = |&entry: &EntryId| self.file_of(entry).tier <= Tier::Walked;
+        let given: Vec<_> = self.entries.ids().filter(is_given).collect();
+        let (mut tops, mut named, mut seen) = (Vec::new(), HashSet::new(), HashSet::new());
+        for entry in given {
+            let top = self.ancestry(entry).pop().unwrap_or(entry);
+            tops.extend(seen.insert(top).then_some(top));
+            named.extend((self.file_of(entry).tier == Tier::Named).then_some(top));
+        }
+        let Some(&first) = tops.first() else {
+            let message = "found no MACHINE, REFINEMENT or IMPLEMENTATION";
+            return Err(Diagnostic::error(codes::NO_ROOT, Span::NOWHERE, message)
+                .help("in a folder, B files end in .mch, .ref, .imp or .mod"));
+        };
+        if tops.len() > 1 {
+            let linked = self.linked_from(tops.clone());
+            tops.retain(|&top| !linked.contains(&self.entries[top].outline.name));
+        }
+        if tops.iter().any(|top| named.contains(top)) {
+            tops.retain(|top| named.contains(top));
+        }
+        match tops[..] {
+            // Every module is linked to, so there is a cycle, which loading will report.
+            [] => Ok(first),
+            [root] => Ok(root),
+            _ => {
+                let message = format!("several modules could be the root: {}", self.list(&tops));
+                Err(Diagnostic::error(codes::SEVERAL_ROOTS, Span::NOWHERE, message)
+                    .help("choose one with `--root NAME`, or give its file"))
+            }
+        }
+    }
+
+    /// The names of the machines that these modules lead to.
+    fn linked_from(&mut self, mut pending: Vec<EntryId>) -> HashSet<crate::Text> {
+        let (mut linked, mut seen) = (HashSet::new(), HashSet::new());
+        while let Some(top) = pending.pop() {
+            if !seen.insert(top) {
+                continue;
+            }
+            self.implementations(top);
+            for component in self.descendants(top).into_iter().chain([top]) {
+                for name in self.entries[component].outline.links.clone() {
+                    if name != self.entries[top].outline.name && linked.insert(name.clone()) {
+                        pending.extend(self.resolve(&name, Some(component)));
+                    }
+                }
+            }
+        }
+        linked
+    }
+
+    /// What refines `entry` directly, in the open tiers.
+    fn refinements(&mut self, entry: EntryId) -> Vec<EntryId> {
+        let mut found = self.refining(&self.entries[entry].outline.name);
+        found.retain(|&below| self.abstractions(below).contains(&entry));
+        found
+    }
+
+    fn descendants(&mut self, entry: EntryId) -> Vec<EntryId> {
+        let (mut all, mut seen) = (vec![entry], HashSet::from([entry]));
+        let mut next = 0;
+        while let Some(&above) = all.get(next) {
+            all.extend(self.refinements(above).into_iter().filter(|&below| seen.insert(below)));
+            next += 1;
+        }
+        all.split_off(1)
+    }
+
+    /// Whether `entry` lies in another file than `from`, and whether in another folder.
+    fn distance(&self, entry: EntryId, from: Option<EntryId>) -> (bool, bool) {
+        from.map_or((true, true), |from| {
+            let other_file = self.entries[entry].file != self.entries[from].file;
+            (other_file, self.file_of(entry).folder != self.file_of(from).folder)
+        })
+    }
+
+    /// Whether the file is called differently, as a stray copy would be.
+    fn is_misnamed(&self, entry: EntryId) -> bool {
+        let stem = self.file_of(entry).path.file_stem().unwrap_or_default();
+        !stem.eq_ignore_ascii_case(&*self.entries[entry].outline.name)
+    }
+
+    pub fn list(&self, entries: &[EntryId]) -> String {
+        const SHOWN: usize = 30;
+        let describe = |&entry: &EntryId| {
+            format!(
+                "`{}` ({})",
+                self.entries[entry].outline.name,
+                self.file_of(entry).path.display()
+            )
+        };
+        let mut names: Vec<_> = entries.iter().take(SHOWN).map(describe).collect();
+        names
+            .extend((entries.len() > SHOWN).then(|| format!("and {} more", entries.len() - SHOWN)));
+        names.join(", ")
+    }
+}
+
+/// Reasons against a claim, the weightiest first.
+type Rank = (bool, bool, Tier, bool, bool);
+
+fn best(mut entries: Vec<EntryId>, rank: &dyn Fn(EntryId) -> Rank) -> Vec<EntryId> {
+    let least = entries.iter().map(|&entry| rank(entry)).min();
+    entries.retain(|&entry| Some(rank(entry)) == least);
+    entries
+}

@@ -1,0 +1,263 @@
+//! Follows links from the root, and parses each component that they lead to.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use super::catalog::{Catalog, EntryId, Tier};
+use super::{Linked, Module, codes, order};
+use crate::diagnostic::{Diagnostic, Sink, Sources, Span};
+use crate::options::Options;
+use crate::source::{Input, Reader};
+use crate::syntax::{self, Component, ComponentKind, Context, Words};
+use crate::{Text, limits};
+
+/// `None` means that an error was reported.
+pub fn link(
+    reader: &mut Reader,
+    input: &Input,
+    options: &Options,
+    sources: &mut Sources,
+    sink: &mut Sink,
+) -> Option<Linked> {
+    let catalog = Catalog::new(reader, input, sources, sink);
+    let mut loader = Loader {
+        catalog,
+        options,
+        sources,
+        sink,
+        words: Words::default(),
+        modules: Vec::new(),
+        by_name: HashMap::new(),
+        pending: VecDeque::new(),
+        components: 0,
+    };
+    loader.refuse_headless_files();
+    if !loader.sink.has_errors() {
+        loader.load_root();
+    }
+    while let Some(request) = loader.pending.pop_front() {
+        loader.serve(request);
+    }
+    let Loader { modules, by_name, .. } = loader;
+    if sink.has_errors() {
+        return None;
+    }
+    let modules: Vec<_> = modules.into_iter().map(|loading| loading.module).collect();
+    let order = order::sort(&modules, &by_name, sink)?;
+    Some(Linked { modules, by_name, order })
+}
+
+struct Loader<'a> {
+    catalog: Catalog<'a>,
+    options: &'a Options,
+    sources: &'a mut Sources,
+    sink: &'a mut Sink,
+    words: Words,
+    modules: Vec<Loading>,
+    by_name: HashMap<Text, usize>,
+    pending: VecDeque<Request>,
+    components: usize,
+}
+
+struct Loading {
+    module: Module,
+    machine: EntryId,
+    /// Whether its code is needed. A machine that only specifications include is read without its
+    /// implementation, which may then be missing, broken or one of several.
+    runs: bool,
+}
+
+/// A mention of a machine.
+struct Request {
+    name: Text,
+    span: Span,
+    from: EntryId,
+    runs: bool,
+}
+
+impl Loader<'_> {
+    /// Parses each named file in which no header was found, for the sake of the error.
+    fn refuse_headless_files(&mut self) {
+        let with_header: HashSet<_> =
+            self.catalog.entries.values().map(|entry| entry.file).collect();
+        for id in self.catalog.files.ids().filter(|id| !with_header.contains(id)) {
+            if self.catalog.files[id].tier == Tier::Named
+                && !self.catalog.files[id]
+                    .path
+                    .extension()
+                    .is_some_and(|end| end.eq_ignore_ascii_case("def"))
+                && let Ok(file) = self.catalog.load(id, self.sources)
+            {
+                let whole = 0..self.sources.files[file].text.len();
+                syntax::parse(&mut self.context(), file, whole);
+            }
+        }
+    }
+
+    fn load_root(&mut self) {
+        let start = match &self.options.root {
+            Some(name) => self.find(name, None, Span::NOWHERE),
+            None => self.catalog.root().map_err(|error| self.sink.push(error)).ok(),
+        };
+        let Some(start) = start else { return };
+        let named = self.catalog.last_given(start, Tier::Named);
+        let last = match self.implementation(named, Span::NOWHERE) {
+            Some(implementation) => implementation,
+            None if self.is_from_spec(start) => start,
+            None => self.catalog.last_given(named, Tier::Walked),
+        };
+        let mut chain = self.catalog.ancestry(last);
+        chain.reverse();
+        let index = self.add_module(chain[0]);
+        self.modules[index].runs = true;
+        self.extend(index, &chain);
+    }
+
+    fn is_from_spec(&self, entry: EntryId) -> bool {
+        let name = &self.catalog.entries[entry].outline.name;
+        self.options.from_spec.iter().any(|asked| **asked == **name)
+    }
+
+    fn implementation(&mut self, start: EntryId, span: Span) -> Option<EntryId> {
+        if self.is_from_spec(start) {
+            return None;
+        }
+        self.catalog.implementation(start, span, self.sink)
+    }
+
+    fn serve(&mut self, request: Request) {
+        let known = self.by_name.get(&request.name).copied();
+        let Some(index) = known.or_else(|| self.find_machine(&request)) else { return };
+        let machine = self.modules[index].machine;
+        if request.runs && !self.modules[index].runs {
+            self.modules[index].runs = true;
+            let last = self.implementation(machine, request.span).unwrap_or(machine);
+            let mut chain = self.catalog.ancestry(last);
+            chain.reverse();
+            chain[0] = machine;
+            self.extend(index, &chain);
+        } else if known.is_none() {
+            self.extend(index, &[machine]);
+        }
+    }
+
+    fn find_machine(&mut self, request: &Request) -> Option<usize> {
+        let entry = self.find(&request.name, Some(request.from), request.span)?;
+        let outline = &self.catalog.entries[entry].outline;
+        if outline.kind == ComponentKind::Machine {
+            return Some(self.add_module(entry));
+        }
+        let message = format!("`{}` is not a MACHINE", outline.name);
+        let error = Diagnostic::error(codes::BAD_LINK, request.span, message);
+        self.sink.push(error.help("name the machine that it refines"));
+        None
+    }
+
+    fn find(&mut self, name: &str, from: Option<EntryId>, span: Span) -> Option<EntryId> {
+        let found = self.catalog.resolve(name, from);
+        self.only(name, &found, span)
+    }
+
+    fn only(&mut self, name: &str, found: &[EntryId], span: Span) -> Option<EntryId> {
+        let error = match found {
+            [only] => return Some(*only),
+            _ if self.sink.is_full() => return None,
+            [] => self.missing(name, span),
+            _ => {
+                let message =
+                    format!("several components are called `{name}`: {}", self.catalog.list(found));
+                Diagnostic::error(codes::AMBIGUOUS_COMPONENT, span, message)
+                    .help("remove the copies, or give the file of the right one as a further path")
+            }
+        };
+        self.sink.push(error);
+        None
+    }
+
+    fn missing(&self, name: &str, span: Span) -> Diagnostic {
+        let message = format!("cannot find a component called `{name}`");
+        let error = Diagnostic::error(codes::MISSING_COMPONENT, span, message);
+        let mut paths = self.catalog.files.values().map(|file| &file.path);
+        match paths.find(|path| path.file_stem().is_some_and(|stem| stem == name)) {
+            Some(path) => error.help(format!("`{}` has no header with that name", path.display())),
+            None => (error.help("put its file beside this one, or name its folder with `-I`"))
+                .suggest(name, self.catalog.entries.values().map(|entry| &*entry.outline.name)),
+        }
+    }
+
+    fn add_module(&mut self, machine: EntryId) -> usize {
+        let built_in = self.catalog.file_of(machine).tier == Tier::Library;
+        let module = Module { components: Vec::new(), built_in };
+        self.by_name.insert(self.catalog.entries[machine].outline.name.clone(), self.modules.len());
+        self.modules.push(Loading { module, machine, runs: false });
+        self.modules.len() - 1
+    }
+
+    /// Parses the components of `chain` that the module lacks, and asks for what they link to.
+    fn extend(&mut self, index: usize, chain: &[EntryId]) {
+        for (position, &entry) in chain.iter().enumerate() {
+            if position >= self.modules[index].module.components.len() {
+                let Some(component) = self.parse(entry) else {
+                    // Errors in the rest of the chain are still worth reporting.
+                    chain[position + 1..].iter().for_each(|&rest| drop(self.parse(rest)));
+                    return;
+                };
+                self.check_refines(
+                    entry,
+                    &component,
+                    position.checked_sub(1).map(|above| chain[above]),
+                );
+                self.modules[index].module.components.push(component);
+            }
+            let runs = self.modules[index].runs && position + 1 == chain.len();
+            let component = &self.modules[index].module.components[position];
+            let request = |name, span, runs| Request { name, span, from: entry, runs };
+            self.pending.extend(component.links.iter().map(|link| {
+                request(
+                    link.machine().into(),
+                    link.name.span,
+                    runs || !link.kind.creates_instance(),
+                )
+            }));
+            let retrenched = component.retrenches.iter();
+            self.pending
+                .extend(retrenched.map(|name| request(name.text.clone(), name.span, false)));
+        }
+    }
+
+    fn check_refines(&mut self, entry: EntryId, component: &Component, above: Option<EntryId>) {
+        let Some(name) = &component.refines else { return };
+        let found = self.catalog.abstractions(entry);
+        let Some(abstraction) = self.only(&name.text, &found, name.span) else { return };
+        let (code, problem) = match self.catalog.entries[abstraction].outline.kind {
+            _ if above.is_none() => (codes::LINK_CYCLE, "leads back here through REFINES"),
+            ComponentKind::Implementation => {
+                (codes::BAD_LINK, "is an implementation, so nothing can refine it")
+            }
+            _ => return,
+        };
+        self.sink.push(Diagnostic::error(code, name.span, format!("`{}` {problem}", name.text)));
+    }
+
+    fn parse(&mut self, entry: EntryId) -> Option<Component> {
+        self.components += 1;
+        if self.components > limits::COMPONENTS {
+            let limit = limits::COMPONENTS;
+            let message = format!("the development has more than the limit of {limit} components");
+            self.sink.push(Diagnostic::error(codes::TOO_MANY_COMPONENTS, Span::NOWHERE, message));
+            return None;
+        }
+        let loaded = self.catalog.load(self.catalog.entries[entry].file, self.sources);
+        let file = loaded.map_err(|error| self.sink.push(error)).ok()?;
+        let range = self.catalog.entries[entry].outline.range.clone();
+        syntax::parse(&mut self.context(), file, range)
+    }
+
+    fn context(&mut self) -> Context<'_> {
+        Context {
+            sources: self.sources,
+            sink: self.sink,
+            definition_files: &mut self.catalog,
+            words: &mut self.words,
+        }
+    }
+}

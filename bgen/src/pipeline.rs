@@ -1,0 +1,96 @@
+//! The stages in their order. Each way in makes a [`Session`], asks it for as much as it needs, and
+//! presents its [`Report`].
+
+use std::path::PathBuf;
+
+use crate::diagnostic::{self, Diagnostic, Severity, Sink, Sources};
+use crate::options::Options;
+use crate::source::{self, Files, Inline, Input, Memory, Reader};
+use crate::typing::{self, Development};
+use crate::{limits, link};
+
+/// One run over one development. A stage that returns `None` has put an error in the sink.
+pub struct Session {
+    pub options: Options,
+    pub sources: Sources,
+    pub sink: Sink,
+    input: Input,
+    reader: Reader,
+}
+
+impl Session {
+    pub fn new(files: Box<dyn Files>, input: Input, options: Options) -> Self {
+        let (sources, sink) = (Sources::default(), Sink::default());
+        Self { options, sources, sink, input, reader: Reader::new(files) }
+    }
+
+    /// A session over one text, which can reach nothing but the built-in library.
+    pub fn in_memory(text: &str) -> Self {
+        let inline = Inline { name: "model.mod".to_owned(), text: text.to_owned(), folder: None };
+        let input = Input { inline: Some(inline), ..Input::default() };
+        Self::new(Box::new(Memory::default()), input, Options::default())
+    }
+
+    /// Reads, links and types the development.
+    pub fn development(&mut self) -> Option<Development> {
+        let Self { options, sources, sink, input, reader } = self;
+        if options.strict {
+            sink.keep_dialect();
+        }
+        let linked = link::link(reader, input, options, sources, sink)?;
+        typing::check(linked, sink)
+    }
+
+    pub fn finish(self) -> Report {
+        Report {
+            diagnostics: self.sink.finish(),
+            sources: self.sources,
+            files_read: self.reader.files_read.into_iter().collect(),
+            folders_read: self.reader.folders_read.into_iter().collect(),
+        }
+    }
+}
+
+/// What a run has to say, and what it looked at.
+#[derive(Debug)]
+pub struct Report {
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+    /// A change to any of these files, or to the list of files in these folders, can change the result.
+    pub files_read: Vec<PathBuf>,
+    pub folders_read: Vec<PathBuf>,
+}
+
+impl Report {
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    /// Whether a path could not be read, which is no fault of the model.
+    pub fn is_io_failure(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.code == source::codes::UNREADABLE)
+    }
+
+    pub fn render(&self, color: bool) -> String {
+        diagnostic::render(&self.diagnostics, &self.sources, color)
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn json(&self) -> String {
+        format!("{:#}", diagnostic::json(&self.diagnostics, &self.sources))
+    }
+}
+
+/// Runs `work` on a stack that holds the passes at the limits of [`limits`]. Trees must also be
+/// dropped there, since dropping recurses too.
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let mut work = Some(work);
+    let mut run = || work.take().map(|work| work());
+    let spawned = std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(limits::STACK_BYTES);
+        let thread = builder.spawn_scoped(scope, &mut run).ok()?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    });
+    // Where the system grants no such thread, the caller's stack serves all but extreme input.
+    spawned.or_else(run).expect("the work has run exactly once")
+}

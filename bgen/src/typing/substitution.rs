@@ -1,0 +1,243 @@
+//! Substitutions.
+
+use std::collections::HashMap;
+
+use super::scope::Parameter;
+use super::unify::Ty;
+use super::{Checker, Draft, DraftSubst, SymbolId, SymbolKind, codes};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::{Expr, ExprKind, Ident, Op, Subst, SubstKind};
+
+type DraftSubstKind = SubstKind<SymbolId, Ty>;
+
+impl Checker<'_> {
+    pub(super) fn subst(&mut self, subst: Subst) -> DraftSubst {
+        use SubstKind::*;
+        let kind = match subst.kind {
+            Skip => Skip,
+            Assign { targets, values } => {
+                let targets = self.targets(targets);
+                let typed = values.into_iter().zip(&targets);
+                let values = typed.map(|(value, target)| self.value_of(value, target.ty)).collect();
+                Assign { targets, values }
+            }
+            BecomesIn { targets, set } => {
+                let targets = self.targets(targets);
+                let member = self.tuple(targets.iter().map(|target| target.ty).collect());
+                let expected = self.types.set_of(member);
+                BecomesIn { targets, set: Box::new(self.value_of(*set, expected)) }
+            }
+            BecomesSuchThat { targets, predicate } => {
+                let targets = self.targets(targets);
+                self.scope.in_such_that = true;
+                let predicate = Box::new(self.predicate(*predicate));
+                self.scope.in_such_that = false;
+                BecomesSuchThat { targets, predicate }
+            }
+            Call { outputs, operation, inputs } => self.call(outputs, &operation, inputs),
+            Sequence(parts) => Sequence(parts.into_iter().map(|part| self.subst(part)).collect()),
+            Choice(parts) => Choice(parts.into_iter().map(|part| self.subst(part)).collect()),
+            Parallel(parts) => Parallel(self.parallel(parts)),
+            Pre { condition, body } => {
+                Pre { condition: self.annotation(*condition), body: self.body(*body) }
+            }
+            Assert { condition, body } => {
+                Assert { condition: self.annotation(*condition), body: self.body(*body) }
+            }
+            If { branches, otherwise } => If {
+                branches: self.branches(branches),
+                otherwise: otherwise.map(|body| self.body(*body)),
+            },
+            Select { branches, otherwise } => Select {
+                branches: self.branches(branches),
+                otherwise: otherwise.map(|body| self.body(*body)),
+            },
+            Case { selector, arms, otherwise } => {
+                let selector = Box::new(self.value(*selector));
+                let arms = arms.into_iter().map(|arm| self.arm(arm, selector.ty)).collect();
+                Case { selector, arms, otherwise: otherwise.map(|body| self.body(*body)) }
+            }
+            Any { names, predicate, body } => {
+                let (names, predicate, body) = self.choice_of(&names, *predicate, *body);
+                Any { names, predicate, body }
+            }
+            Let { names, predicate, body } => {
+                let (names, predicate, body) = self.choice_of(&names, *predicate, *body);
+                Let { names, predicate, body }
+            }
+            Var { names, body } => self.var(&names, *body),
+            While { condition, body, invariant, variant } => While {
+                condition: Box::new(self.predicate(*condition)),
+                body: self.body(*body),
+                invariant: invariant.map(|invariant| self.annotation(*invariant)),
+                variant: variant.map(|variant| self.variant(*variant)),
+            },
+        };
+        DraftSubst { kind, span: subst.span }
+    }
+
+    fn body(&mut self, body: Subst) -> Box<DraftSubst> {
+        Box::new(self.subst(body))
+    }
+
+    pub(super) fn annotation(&mut self, predicate: Expr) -> Box<Draft> {
+        self.in_annotation = true;
+        let draft = self.predicate(predicate);
+        self.in_annotation = false;
+        Box::new(draft)
+    }
+
+    fn variant(&mut self, variant: Expr) -> Box<Draft> {
+        self.in_annotation = true;
+        let draft = self.value_of(variant, Ty::INTEGER);
+        self.in_annotation = false;
+        Box::new(draft)
+    }
+
+    fn branches(&mut self, branches: Vec<(Expr, Subst)>) -> Vec<(Draft, DraftSubst)> {
+        branches
+            .into_iter()
+            .map(|(guard, body)| (self.predicate(guard), self.subst(body)))
+            .collect()
+    }
+
+    fn arm(&mut self, (labels, body): (Vec<Expr>, Subst), ty: Ty) -> (Vec<Draft>, DraftSubst) {
+        (labels.into_iter().map(|label| self.value_of(label, ty)).collect(), self.subst(body))
+    }
+
+    /// The parts of an ANY or a LET.
+    fn choice_of(
+        &mut self,
+        names: &[Ident],
+        predicate: Expr,
+        body: Subst,
+    ) -> (Vec<SymbolId>, Box<Draft>, Box<DraftSubst>) {
+        let mark = self.scope.mark();
+        let symbols = self.declare_inner(names, SymbolKind::Local);
+        self.scope.fixed.extend(&symbols);
+        let (predicate, body) = (Box::new(self.predicate(predicate)), self.body(body));
+        self.scope.leave(mark);
+        (symbols, predicate, body)
+    }
+
+    /// A local that is never mentioned has no type, so it is left out.
+    fn var(&mut self, declared: &[Ident], body: Subst) -> DraftSubstKind {
+        let mark = self.scope.mark();
+        let symbols = self.declare_inner(declared, SymbolKind::Local);
+        let body = self.body(body);
+        let mut names = Vec::with_capacity(symbols.len());
+        for (name, symbol) in declared.iter().zip(symbols) {
+            if self.scope.data[&name.text].is_used {
+                names.push(symbol);
+                continue;
+            }
+            self.symbol_types[symbol] = Ty::INTEGER;
+            let message = format!("the local variable `{}` is never used", name.text);
+            self.sink.push(
+                Diagnostic::warning(codes::UNUSED_LOCAL, name.span, message).help("remove it"),
+            );
+            self.dialect(
+                name.span,
+                format_args!("a local variable that is never assigned"),
+                "remove it",
+            );
+        }
+        self.scope.leave(mark);
+        if names.is_empty() { body.kind } else { SubstKind::Var { names, body } }
+    }
+
+    fn targets(&mut self, targets: Vec<Expr>) -> Vec<Draft> {
+        let drafts: Vec<_> = targets.into_iter().map(|target| self.value(target)).collect();
+        let mut earlier: HashMap<SymbolId, Vec<&Draft>> = HashMap::new();
+        for target in &drafts {
+            self.write(target);
+            let Some(&symbol) = target.base().filter(|_| drafts.len() > 1) else { continue };
+            let others = earlier.entry(symbol).or_default();
+            match others.iter().find(|other| !are_apart(other, target)) {
+                Some(other) => self.report_written_twice(symbol, other.span, target.span),
+                None => others.push(target),
+            }
+        }
+        drafts
+    }
+
+    fn parallel(&mut self, parts: Vec<Subst>) -> Vec<DraftSubst> {
+        let mut earlier = HashMap::new();
+        let branch = |part| {
+            let first = self.writes.len();
+            let draft = self.subst(part);
+            let written = self.writes[first..].to_vec();
+            for &(symbol, span) in &written {
+                if let Some(other) = earlier.remove(&symbol) {
+                    self.report_written_twice(symbol, other, span);
+                }
+            }
+            earlier.extend(written);
+            draft
+        };
+        parts.into_iter().map(branch).collect()
+    }
+
+    fn report_written_twice(&mut self, symbol: SymbolId, first: Span, second: Span) {
+        let name = &self.symbols[symbol].name;
+        self.sink.push(
+            Diagnostic::error(
+                codes::WRITTEN_TWICE,
+                second,
+                format!("`{name}` is assigned twice at once"),
+            )
+            .related(first, "also assigned here")
+            .help(
+                "give it its whole new value in one place, or assign one after the other with `;`",
+            ),
+        );
+    }
+
+    fn call(&mut self, outputs: Vec<Expr>, name: &Ident, inputs: Vec<Expr>) -> DraftSubstKind {
+        let outputs = self.targets(outputs);
+        let inputs: Vec<_> = inputs.into_iter().map(|input| self.value(input)).collect();
+        let Some(callee) = self.callee(name) else { return SubstKind::Skip };
+        self.arguments(name, "output", &callee.signature.outputs, &outputs, callee.symbol);
+        self.arguments(name, "input", &callee.signature.inputs, &inputs, callee.symbol);
+        self.writes.extend(callee.signature.writes.iter().map(|&symbol| (symbol, name.span)));
+        SubstKind::Call { outputs, operation: callee.symbol, inputs }
+    }
+
+    fn arguments(
+        &mut self,
+        name: &Ident,
+        role: &str,
+        formals: &[Parameter],
+        actuals: &[Draft],
+        callee: SymbolId,
+    ) {
+        if formals.len() != actuals.len() {
+            let (wanted, given) = (formals.len(), actuals.len());
+            let message =
+                format!("`{}` has {wanted} {role}(s), and this call has {given}", name.text);
+            let error = Diagnostic::error(codes::WRONG_COUNT, name.span, message);
+            return self.sink.push(error.related(self.symbols[callee].span, "declared here"));
+        }
+        for (formal, actual) in formals.iter().zip(actuals) {
+            self.expect(formal.ty, actual.ty, actual.span);
+        }
+    }
+}
+
+/// Whether two parts of one variable are certainly different ones, as `r'a` and `r'b` are.
+fn are_apart(left: &Draft, right: &Draft) -> bool {
+    match (&left.kind, &right.kind) {
+        (ExprKind::Field(a, first), ExprKind::Field(b, second)) => {
+            are_apart(a, b) || (a == b && first != second)
+        }
+        (ExprKind::Op(Op::Apply, a), ExprKind::Op(Op::Apply, b)) => {
+            match (&a[1].kind, &b[1].kind) {
+                (ExprKind::Integer(first), ExprKind::Integer(second)) if a[0] == b[0] => {
+                    first != second
+                }
+                _ => are_apart(&a[0], &b[0]),
+            }
+        }
+        _ => false,
+    }
+}
