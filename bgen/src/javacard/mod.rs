@@ -19,6 +19,8 @@ mod names;
 mod pool;
 mod report;
 mod structure;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 mod translation;
 
 use basic::Device;

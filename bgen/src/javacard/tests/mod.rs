@@ -1,0 +1,3 @@
+//! Tests that need what only the crate sees: the IR, and the report as data.
+
+mod arithmetic;
