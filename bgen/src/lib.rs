@@ -1,4 +1,17 @@
-//! A code generator for the B method.
+//! A code generator for the B method: checked `no_std` Rust and Java Card applets from B.
+//!
+//! This library is for build scripts. Depend on it with `default-features = false`, and add the
+//! feature `javacard` for that target.
+//!
+//! ```no_run
+//! // build.rs
+//! fn main() -> Result<(), bgen::Error> {
+//!     bgen::build("b/purse")
+//! }
+//! ```
+//!
+//! The crate then takes the code in with `include!(concat!(env!("OUT_DIR"), "/purse.rs"))`.
+//! [`Builder`] has the options, and the crate `bgen-macros` has `b_machine!` for B inside Rust.
 
 mod arena;
 mod interval;
@@ -31,6 +44,19 @@ mod scenario;
 
 #[cfg(feature = "javacard")]
 mod javacard;
+
+mod output;
+mod translate;
+
+mod builder;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod embed;
+
+pub use builder::{Builder, Error, build};
+pub use translate::Target;
 
 /// A name or other short text, cheap to share between stages.
 pub(crate) type Text = std::sync::Arc<str>;

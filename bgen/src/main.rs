@@ -1,1 +1,5 @@
-fn main() {}
+//! The `bgen` command.
+
+fn main() -> std::process::ExitCode {
+    bgen::cli::main()
+}

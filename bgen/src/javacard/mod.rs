@@ -31,6 +31,7 @@ use translation::Translation;
 
 use crate::diagnostic::{Diagnostic, Sink};
 use crate::ir;
+pub use crate::output::File;
 
 pub const TARGET: ir::Target = ir::Target { carrier: layout::carrier };
 
@@ -44,15 +45,6 @@ pub struct Applet {
     /// The Java sources but those of `devices`, all under `card/`.
     sources: Vec<File>,
     devices: Vec<Device>,
-}
-
-#[derive(Debug)]
-pub struct File {
-    /// Under the output folder, with `/` between its parts.
-    pub path: String,
-    pub text: String,
-    /// The user's to fill in, so it is written only where there is no such file yet.
-    pub scaffold: bool,
 }
 
 pub fn generate(program: &ir::Program, settings: &Settings, sink: &mut Sink) -> Option<Applet> {

@@ -221,6 +221,13 @@ fn interface(plan: &Plan, id: UnitId, output: &mut Output) {
     let methods = layout.routines.iter().map(|routine| &plan.routines[routine]);
     let lints = Lints::unused_item().type_name(name).methods(methods);
     output.open(quote!(#doc #lints pub trait #name));
+    if unit.kind == InstanceKind::Remote {
+        output.trait_member(quote! {
+            /// Announces an operation of the host. Once that has changed the card, a refusal by the
+            /// card can no longer be the host's, and must be answered with a fault.
+            fn begin_operation(&mut self) {}
+        });
+    }
     for &routine in &layout.routines {
         output.trait_member(required_method(plan, routine, unit.kind == InstanceKind::Remote));
     }

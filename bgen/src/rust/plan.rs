@@ -184,6 +184,9 @@ impl<'a> Plan<'a> {
             routines.iter().partition(|&&id| program.routines[id].kind == RoutineKind::Operation);
 
         let mut methods = Scope::without(names::TAKEN_METHODS);
+        if unit.kind == InstanceKind::Remote {
+            methods.public("begin_operation".into());
+        }
         for id in operations {
             self.routines.insert(id, methods.public(snake(&program.routines[id].name)));
         }

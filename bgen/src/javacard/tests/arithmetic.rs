@@ -37,8 +37,24 @@ const RANGES: [Interval; 16] = [
     Interval::ALL,
 ];
 
-const LITERALS: [i128; 16] =
-    [0, 1, -1, 2, 3, 15, 17, 256, 32_767, 32_768, -32_768, 65_535, 65_536, -1 << 31, 1 << 31, 1 << 40];
+const LITERALS: [i128; 16] = [
+    0,
+    1,
+    -1,
+    2,
+    3,
+    15,
+    17,
+    256,
+    32_767,
+    32_768,
+    -32_768,
+    65_535,
+    65_536,
+    -1 << 31,
+    1 << 31,
+    1 << 40,
+];
 
 #[derive(Clone, Copy, Debug)]
 enum Operation {
@@ -59,21 +75,28 @@ struct Case {
 
 #[test]
 fn every_operation_agrees_with_big_integers_at_every_width() {
-    let applets = std::env::var("BGEN_ARITHMETIC_APPLETS").map_or(16, |count| count.parse().unwrap());
+    let applets =
+        std::env::var("BGEN_ARITHMETIC_APPLETS").map_or(16, |count| count.parse().unwrap());
     let suites: Vec<Vec<Case>> = (0..applets).map(draw_suite).collect();
-    let programs: Vec<_> = suites.iter().enumerate().map(|(number, cases)| program(number, cases)).collect();
+    let programs: Vec<_> =
+        suites.iter().enumerate().map(|(number, cases)| program(number, cases)).collect();
     let generated = programs.iter().map(|program| {
         let mut sink = Sink::default();
         generate(program, &Settings::default(), &mut sink).unwrap_or_else(|| panic!("{sink:?}"))
     });
     let generated: Vec<_> = generated.collect();
     let both: Vec<_> = programs.iter().zip(&generated).collect();
-    let mut card = Card::build(&both, Duration::from_secs(30)).unwrap_or_else(|trouble| panic!("{trouble}"));
+    let mut card =
+        Card::build(&both, Duration::from_secs(30)).unwrap_or_else(|trouble| panic!("{trouble}"));
 
     for (program, cases) in suites.iter().enumerate() {
-        let calls = cases.iter().enumerate().flat_map(|(at, case)| case.calls.iter().map(move |call| (at, call)));
-        let steps = calls.clone().map(|(operation, (operands, _))| {
-            Step::Call { operation, inputs: operands.iter().flat_map(|&value| quarters(value)).collect() }
+        let calls = cases
+            .iter()
+            .enumerate()
+            .flat_map(|(at, case)| case.calls.iter().map(move |call| (at, call)));
+        let steps = calls.clone().map(|(operation, (operands, _))| Step::Call {
+            operation,
+            inputs: operands.iter().flat_map(|&value| quarters(value)).collect(),
         });
         let script: Vec<_> = [Step::Start(Vec::new())].into_iter().chain(steps).collect();
         let replies = card.run(&[Job { program, script: &script }]).unwrap().remove(0);
@@ -83,7 +106,10 @@ fn every_operation_agrees_with_big_integers_at_every_width() {
                 (outcome, expected) => matches!(outcome, Outcome::Fault(_)) && expected.is_none(),
             };
             let Case { operation, ranges, .. } = &cases[at];
-            assert!(is_right, "{operation:?} on {operands:?} in {ranges:?}: {expected:?}, not {reply:?}");
+            assert!(
+                is_right,
+                "{operation:?} on {operands:?} in {ranges:?}: {expected:?}, not {reply:?}"
+            );
         }
         assert_eq!(replies.len(), script.len());
     }
@@ -96,7 +122,8 @@ fn quarters(value: i128) -> [i128; 4] {
 
 fn draw_suite(seed: u64) -> Vec<Case> {
     let mut rng = Rng::with_seed(seed);
-    let cases = std::iter::repeat_with(|| draw_case(&mut rng)).filter(|case| !case.calls.is_empty());
+    let cases =
+        std::iter::repeat_with(|| draw_case(&mut rng)).filter(|case| !case.calls.is_empty());
     cases.take(OPERATIONS_PER_APPLET).collect()
 }
 
@@ -110,7 +137,9 @@ fn draw_case(rng: &mut Rng) -> Case {
     let limit = rng.choice(RANGES).unwrap();
     let operation = match rng.u8(..12) {
         0 => Operation::Within(limit),
-        1 | 2 => Operation::Compare(rng.choice([Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual]).unwrap()),
+        1 | 2 => Operation::Compare(
+            rng.choice([Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual]).unwrap(),
+        ),
         3..7 => Operation::Exact(op, limit),
         _ => Operation::Checked(op, limit),
     };
@@ -130,7 +159,9 @@ fn draw_value(rng: &mut Rng, range: Interval) -> i128 {
     let value = match rng.u8(..6) {
         0 => rng.choice([range.low, range.high]).unwrap().saturating_add(rng.i128(-1..=1)),
         1 => rng.i128(-3..=34),
-        2 | 3 => sign * (1 << rng.choice([7, 8, 15, 16, 31, 32, 47, 63, 64]).unwrap()) + rng.i128(-1..=1),
+        2 | 3 => {
+            sign * (1 << rng.choice([7, 8, 15, 16, 31, 32, 47, 63, 64]).unwrap()) + rng.i128(-1..=1)
+        }
         _ => rng.i128(range.low..=range.high) >> rng.choice([0, 0, 8, 16]).unwrap(),
     };
     if range.contains(value) { value } else { rng.i128(range.low..=range.high) }
@@ -183,7 +214,8 @@ fn reference(op: Arith, a: BigInt, b: BigInt) -> Option<BigInt> {
 
 fn program(number: usize, cases: &[Case]) -> Program {
     let mut builder = Builder::default();
-    let site = Site { kind: Failure::Overflow, file: "sums".into(), line: 1, condition: "fits".into() };
+    let site =
+        Site { kind: Failure::Overflow, file: "sums".into(), line: 1, condition: "fits".into() };
     let mut sites = Arena::default();
     let site = sites.push(site);
     let operations = cases.iter().enumerate().map(|(at, case)| builder.operation(at, case, site));
@@ -251,7 +283,8 @@ struct Builder {
 impl Builder {
     fn variable(&mut self, list: &mut Vec<VariableId>, name: &str, range: Interval) -> Expr {
         let (name, ty) = (name.into(), Type::int(range));
-        let variable = Variable { name, ty: ty.clone(), initial: None, span: Span::NOWHERE, origin: None };
+        let variable =
+            Variable { name, ty: ty.clone(), initial: None, span: Span::NOWHERE, origin: None };
         list.push(self.variables.push(variable));
         Expr { kind: ExprKind::Local(list[list.len() - 1]), ty }
     }
@@ -283,16 +316,23 @@ impl Builder {
         let value = match case.operation {
             Operation::Exact(op, range) => arith(op, a, b, range, None),
             Operation::Checked(op, limit) => arith(op, a, b, limit, Some(Bounds { limit, site })),
-            Operation::Compare(relation) => ordinal(ExprKind::Compare(relation, a.into(), b.into())),
+            Operation::Compare(relation) => {
+                ordinal(ExprKind::Compare(relation, a.into(), b.into()))
+            }
             Operation::Within(range) => ordinal(ExprKind::Within(a.into(), range)),
         };
         let result = self.variable(&mut routine.locals, "result", value.ty.range().unwrap());
         routine.body.push(Stmt::Assign { target: result.clone(), value });
         for shift in [96, 64, 32, 0] {
-            let (range, mask) = if shift == 96 { (Interval::I32, -1) } else { (Interval::U32, 0xFFFF_FFFF) };
-            let shifted = arith(Arith::ShiftRight, result.clone(), literal(shift), Interval::ALL, None);
+            let (range, mask) =
+                if shift == 96 { (Interval::I32, -1) } else { (Interval::U32, 0xFFFF_FFFF) };
+            let shifted =
+                arith(Arith::ShiftRight, result.clone(), literal(shift), Interval::ALL, None);
             let value = arith(Arith::BitAnd, shifted, literal(mask), range, None);
-            routine.body.push(Stmt::Assign { target: self.variable(&mut routine.outputs, "part", range), value });
+            routine.body.push(Stmt::Assign {
+                target: self.variable(&mut routine.outputs, "part", range),
+                value,
+            });
         }
         routine
     }

@@ -8,7 +8,7 @@ use super::expr::Place;
 use super::locals::{Locals, block_diverges};
 use super::stmt::Tail;
 use super::{Variable, Writer, shape};
-use crate::ir::{Program, Routine, RoutineId, RoutineKind, Stmt};
+use crate::ir::{InstanceKind, Program, Routine, RoutineId, RoutineKind, Stmt};
 use crate::rust::access::{Loan, Mode};
 use crate::rust::doc::{Doc, code};
 use crate::rust::error::Used;
@@ -287,6 +287,12 @@ impl Writer<'_> {
             let old = self.fresh(format!("old_{}", self.plan.fields[&variable]));
             saves.extend(quote!(let #old = #place;));
             restores.extend(quote!(#place = #old;));
+        }
+        for &driven in &routine.effects.drives {
+            if self.program.unit_of(driven).kind == InstanceKind::Remote {
+                let card = self.instance(driven).base();
+                saves.extend(quote!(#card.begin_operation();));
+            }
         }
         let (inputs, outcome) = (self.input_names(routine), self.fresh("outcome".into()));
         quote! {

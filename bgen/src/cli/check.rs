@@ -1,0 +1,38 @@
+//! `bgen check`: all of a translation but its output.
+
+use clap::Args;
+
+use super::generate::Translation;
+use super::{Outcome, terminal};
+use crate::pipeline::on_large_stack;
+use crate::rust;
+use crate::translate::{self, Backend};
+
+const EXAMPLES: &str = "\
+Examples:
+  bgen check purse/                    Report what stops a translation
+  bgen check purse/ --strict           Also what Atelier B's B0 does not allow
+  bgen check purse/ --target javacard  Also what a card cannot do
+  bgen check purse/ --format json      For an editor";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    translation: Translation,
+}
+
+pub fn run(Arguments { translation }: Arguments) -> Outcome {
+    let options = translation.code.options(&translation.model)?;
+    let backend = Backend::new(&translation.request(), &options, None)?;
+    let report = on_large_stack(|| {
+        let mut session = translation.model.session(options);
+        match backend {
+            // The Rust target refuses nothing that reaches it.
+            Backend::Rust => drop(translate::lower(&mut session, rust::TARGET)),
+            _ => drop(backend.translate(&mut session)),
+        }
+        session.finish()
+    });
+    terminal::present(&report, translation.format)
+}

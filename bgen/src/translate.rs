@@ -1,0 +1,127 @@
+//! From a session to the files of a target. The command, build scripts and the macro all come here.
+
+use std::path::Path;
+
+use crate::interval::Interval;
+use crate::options::Options;
+use crate::output::File;
+use crate::pipeline::Session;
+use crate::{ir, rust};
+
+/// What to generate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Target {
+    /// One self-contained `no_std` Rust file
+    #[default]
+    Rust,
+    /// A Java Card applet, with its protocol and its clients
+    #[cfg_attr(feature = "cli", value(name = "javacard"))]
+    JavaCard,
+}
+
+/// A target and its settings, as the user gave them.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// By default Rust, unless there is a module to put on a card.
+    pub target: Option<Target>,
+    pub package: Option<String>,
+    pub aid: Option<String>,
+}
+
+/// A target whose settings make sense.
+pub enum Backend {
+    Rust,
+    #[cfg(feature = "javacard")]
+    JavaCard(crate::javacard::Settings),
+}
+
+impl Backend {
+    /// `folder` is where the output will go, and where earlier output may lie.
+    pub fn new(
+        request: &Request,
+        options: &Options,
+        folder: Option<&Path>,
+    ) -> Result<Self, String> {
+        let implied = if options.card.is_some() { Target::JavaCard } else { Target::Rust };
+        if request.target.unwrap_or(implied) == Target::JavaCard {
+            return Self::java_card(request, folder);
+        }
+        let settings =
+            [("package", &request.package), ("aid", &request.aid), ("card", &options.card)];
+        match settings.iter().find(|(_, value)| value.is_some()) {
+            Some((name, _)) => Err(format!("the option `{name}` needs the target `javacard`")),
+            None => Ok(Self::Rust),
+        }
+    }
+
+    #[cfg(feature = "javacard")]
+    fn java_card(request: &Request, folder: Option<&Path>) -> Result<Self, String> {
+        fn parse<T: std::str::FromStr<Err = String>>(
+            what: &str,
+            text: Option<&str>,
+        ) -> Result<Option<T>, String> {
+            let parse =
+                |text: &str| text.parse().map_err(|why| format!("bad {what} `{text}`: {why}"));
+            text.map(parse).transpose()
+        }
+        let earlier = folder.map(|folder| folder.join("apdu.json")).filter(|path| path.exists());
+        let earlier = earlier.map(|path| {
+            let text = std::fs::read_to_string(&path).map_err(|error| error.to_string());
+            text.and_then(|text| text.parse()).map_err(|why| {
+                let path = path.display();
+                format!(
+                    "cannot keep the commands of `{path}`: {why}\nRemove it to number them afresh."
+                )
+            })
+        });
+        Ok(Self::JavaCard(crate::javacard::Settings {
+            package: parse("package", request.package.as_deref())?,
+            aid: parse("AID", request.aid.as_deref())?,
+            earlier: earlier.transpose()?,
+        }))
+    }
+
+    #[cfg(not(feature = "javacard"))]
+    fn java_card(_: &Request, _: Option<&Path>) -> Result<Self, String> {
+        Err("the Java Card target needs bgen's feature `javacard`".to_owned())
+    }
+
+    /// The whole pipeline. `None` leaves errors in the session.
+    pub fn translate(&self, session: &mut Session) -> Option<Vec<File>> {
+        match self {
+            Self::Rust => {
+                let program = lower(session, rust::TARGET)?;
+                let (path, text) = (rust::file_name(&program), rust::generate(&program));
+                Some(vec![File { path, text, scaffold: false }])
+            }
+            #[cfg(feature = "javacard")]
+            Self::JavaCard(settings) => {
+                let program = lower(session, crate::javacard::TARGET)?;
+                let applet = crate::javacard::generate(&program, settings, &mut session.sink)?;
+                Some(applet.into_files(&program))
+            }
+        }
+    }
+
+    /// The folders of the output in which a file of an earlier run would do harm.
+    pub fn own_folders(&self) -> &'static [&'static str] {
+        if matches!(self, Self::Rust) { &[] } else { &["card", "host"] }
+    }
+}
+
+pub fn lower(session: &mut Session, target: ir::Target) -> Option<ir::Program> {
+    let _ = (session.development()?, target);
+    None
+}
+
+/// `MININT..MAXINT`, with the default for a limit that is not given.
+pub fn int_limits(minint: Option<i64>, maxint: Option<i64>) -> Result<Interval, String> {
+    let default = Options::default().int;
+    match (minint.map_or(default.low, i128::from), maxint.map_or(default.high, i128::from)) {
+        (low @ 1.., _) => Err(format!("MININT must be at most 0, and is {low}")),
+        (_, high @ ..=0) => Err(format!("MAXINT must be at least 1, and is {high}")),
+        (low, high) => Ok(Interval::new(low, high)),
+    }
+}

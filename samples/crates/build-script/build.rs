@@ -1,0 +1,3 @@
+fn main() -> Result<(), bgen::Error> {
+    bgen::build("b/purse")
+}

@@ -1,0 +1,7 @@
+//! Tests that drive the `bgen` command and run what it generates.
+
+mod common;
+
+mod cli;
+mod embedding;
+mod rust;
