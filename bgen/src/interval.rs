@@ -15,6 +15,7 @@ impl Interval {
     pub const I64: Self = Self::signed(64);
     pub const U64: Self = Self::unsigned(64);
     pub const ALL: Self = Self::new(i128::MIN, i128::MAX);
+    pub const NATURAL: Self = Self::new(0, i128::MAX);
 
     pub const fn new(low: i128, high: i128) -> Self {
         Self { low, high }
@@ -71,5 +72,176 @@ impl Interval {
 impl fmt::Display for Interval {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}..{}", self.low, self.high)
+    }
+}
+
+/// Interval arithmetic. An end at the limit of `i128` stands for no end at all, and every result
+/// holds all that the operation gives where it is defined.
+impl Interval {
+    /// Numbers are exact below this magnitude.
+    pub const HUGE: i128 = 1 << 126;
+
+    pub fn is_finite(self) -> bool {
+        -Self::HUGE <= self.low && self.high <= Self::HUGE
+    }
+
+    pub fn magnitude(self) -> i128 {
+        self.low.saturating_abs().max(self.high.saturating_abs())
+    }
+
+    /// The hull of some saturated results.
+    fn around(ends: &[i128]) -> Self {
+        let low = ends.iter().copied().min().unwrap_or(0);
+        let high = ends.iter().copied().max().unwrap_or(0);
+        Self::new(
+            if low < -Self::HUGE { i128::MIN } else { low.min(Self::HUGE) },
+            if high > Self::HUGE { i128::MAX } else { high.max(-Self::HUGE) },
+        )
+    }
+
+    fn corners(self, other: Self, apply: impl Fn(i128, i128) -> i128) -> Self {
+        Self::around(&[
+            apply(self.low, other.low),
+            apply(self.low, other.high),
+            apply(self.high, other.low),
+            apply(self.high, other.high),
+        ])
+    }
+
+    pub fn negated(self) -> Self {
+        Self::around(&[self.high.saturating_neg(), self.low.saturating_neg()])
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let open_below = self.low.min(other.low) < -Self::HUGE;
+        let open_above = self.high.max(other.high) > Self::HUGE;
+        Self::around(&[
+            if open_below { i128::MIN } else { self.low.saturating_add(other.low) },
+            if open_above { i128::MAX } else { self.high.saturating_add(other.high) },
+        ])
+    }
+
+    pub fn minus(self, other: Self) -> Self {
+        self.plus(other.negated())
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        self.corners(other, i128::saturating_mul)
+    }
+
+    pub fn divided_by(self, other: Self) -> Self {
+        if !self.is_finite() {
+            return if self.low >= 0 && other.low >= 0 { Self::NATURAL } else { Self::ALL };
+        }
+        let sides = [Self::new(i128::MIN, -1), Self::new(1, i128::MAX)];
+        let quotients = sides.into_iter().filter_map(|side| other.meet(side));
+        quotients
+            .map(|divisor| self.corners(divisor, i128::saturating_div))
+            .reduce(Self::hull)
+            .unwrap_or(Self::point(0))
+    }
+
+    pub fn modulo(self, other: Self) -> Self {
+        let dividend = Self::new(self.low.max(0), self.high.max(0));
+        match (dividend.single(), other.single()) {
+            (Some(dividend), Some(divisor)) if divisor > 0 => Self::point(dividend % divisor),
+            _ if dividend.high < other.low => dividend,
+            _ => Self::around(&[0, dividend.high.min(other.high.max(1) - 1)]),
+        }
+    }
+
+    pub fn power(self, exponent: Self) -> Self {
+        // Past 128, only the parity of an exponent changes a saturated power.
+        let raise = |base: i128, exponent: i128| {
+            base.saturating_pow(exponent.min(128 + exponent % 2) as u32)
+        };
+        let (least, most) = (exponent.low.max(0), exponent.high.max(0));
+        let exponents = [least, least.saturating_add(1).min(most), (most - 1).max(least), most];
+        let bases = [self.low, self.nearest_zero(), self.high];
+        Self::around(bases.map(|base| exponents.map(|times| raise(base, times))).as_flattened())
+    }
+
+    pub fn least(self, other: Self) -> Self {
+        Self::new(self.low.min(other.low), self.high.min(other.high))
+    }
+
+    pub fn greatest(self, other: Self) -> Self {
+        Self::new(self.low.max(other.low), self.high.max(other.high))
+    }
+
+    /// The range of the fewest bits that hold both, which no bitwise operation leaves.
+    pub fn bits_of(self, other: Self) -> Self {
+        let both = self.hull(other);
+        let widest = both.high.max(0) | !both.low.min(-1);
+        let high = i128::MAX.checked_shr(widest.leading_zeros() - 1).unwrap_or(0);
+        Self::new(if both.low < 0 { !high } else { 0 }, high)
+    }
+
+    pub fn shifted_right(self, count: Self) -> Self {
+        self.corners(count, |value, count| value >> count.clamp(0, 127))
+    }
+
+    /// The hull of the 32- and 64-bit types that it takes to hold this range, `i32` included.
+    pub fn machine(self) -> Self {
+        let mut room = Self::I32;
+        if self.high > Self::I32.high {
+            room = room.hull(Self::U32);
+        }
+        if !room.covers(self) {
+            room = Self::I64;
+        }
+        if self.high > Self::I64.high {
+            room = room.hull(Self::U64);
+        }
+        room
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigInt;
+    use num_traits::Pow;
+    use proptest::prelude::*;
+
+    use super::Interval;
+
+    fn holds(range: Interval, value: BigInt) -> bool {
+        (range.low == i128::MIN || BigInt::from(range.low) <= value)
+            && (range.high == i128::MAX || value <= BigInt::from(range.high))
+    }
+
+    /// An interval and one of its members.
+    fn member() -> impl Strategy<Value = (Interval, i128)> {
+        let number = || (any::<i128>(), 2..128u32).prop_map(|(bits, shift)| bits >> shift);
+        let end = || prop_oneof![number(), -4..5i128];
+        [end(), end(), end()].prop_map(|mut ends| {
+            ends.sort();
+            (Interval::new(ends[0], ends[2]), ends[1])
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(4000))]
+        #[test]
+        fn results_hold_every_value((left, a) in member(), (right, b) in member()) {
+            let (big_a, big_b) = (BigInt::from(a), BigInt::from(b));
+            prop_assert!(holds(left.plus(right), &big_a + &big_b));
+            prop_assert!(holds(left.minus(right), &big_a - &big_b));
+            prop_assert!(holds(left.times(right), &big_a * &big_b));
+            prop_assert!(holds(left.times(right).minus(left), &big_a * &big_b - &big_a));
+            for bits in [a & b, a | b, a ^ b] {
+                prop_assert!(left.bits_of(right).contains(bits));
+            }
+            if b != 0 {
+                prop_assert!(left.divided_by(right).contains(a / b));
+            }
+            if a >= 0 && b > 0 {
+                prop_assert!(left.modulo(right).contains(a % b));
+            }
+            if (0..200).contains(&b) {
+                prop_assert!(holds(left.power(right), Pow::pow(&big_a, b as u32)));
+                prop_assert!(holds(left.shifted_right(right), &big_a >> b as u32));
+            }
+        }
     }
 }

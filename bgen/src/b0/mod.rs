@@ -1,7 +1,130 @@
 //! The B0 check: decides whether a development has one meaning as code, and states that meaning.
 
+mod assigned;
+mod build;
+mod calls;
+mod choice;
+mod code;
+mod codes;
+mod computable;
+mod constants;
+mod data;
+mod declared;
+mod deterministic;
+mod forms;
+mod frames;
+mod gluing;
+mod inferred;
+mod instances;
+pub mod limits;
+mod locals;
+mod native;
+mod operations;
+mod outputs;
 mod program;
+mod quantifier;
 mod shape;
 
+use std::collections::{HashMap, HashSet};
+
+pub use computable::sole_member;
+pub use forms::{Lambda, flatten_pairs};
+pub use inferred::{is_arithmetic, split_maplets};
 pub use program::*;
+pub use quantifier::Step;
 pub use shape::*;
+
+use crate::arena::Arena;
+use crate::diagnostic::{Sink, Sources};
+use crate::options::Options;
+use crate::typing::{Development, Expr, SymbolId};
+
+/// Checks the development, and reports every problem that does not follow from another.
+pub fn check(
+    development: &Development,
+    options: &Options,
+    sources: &Sources,
+    sink: &mut Sink,
+) -> Option<Program> {
+    let mut checker = Checker::new(development, options, sources, sink);
+    checker.define_constants();
+    checker.create_instances()?;
+    for instance in checker.program.order.clone() {
+        checker.declare_data(instance)?;
+        checker.define_operations(instance);
+        checker.within_copy_limit()?;
+    }
+    checker.publish_root();
+    (!checker.sink.has_errors()).then_some(checker.program)
+}
+
+struct Checker<'a> {
+    development: &'a Development,
+    options: &'a Options,
+    sources: &'a Sources,
+    sink: &'a mut Sink,
+    program: Program,
+    frames: Arena<frames::FrameId, frames::Frame<'a>>,
+    frame_of: Arena<InstanceId, frames::FrameId>,
+    copied_nodes: usize,
+    /// The actuals that depend on the root's parameters. They take the place of their formals.
+    run_time_actuals: HashMap<SymbolId, Expr>,
+    /// What typing predicates say of any datum, abstract ones too. Its ranges may be endless.
+    claims: HashMap<SymbolId, Shape>,
+    /// The same for the members of a set, relation or sequence.
+    member_claims: HashMap<SymbolId, Shape>,
+    /// The shape of the members of each constant set that has been looked at.
+    defined_sets: HashMap<SymbolId, Option<Shape>>,
+    /// The locals that `::` gives a type.
+    declared_locals: HashSet<SymbolId>,
+    /// The sets that nothing values, which stand for INT.
+    unvalued_sets: HashSet<SymbolId>,
+    /// Data whose declaration has been reported, so that their uses are not.
+    reported: HashSet<SymbolId>,
+    equations: gluing::Equations,
+    /// The operations whose specification changes state.
+    writers: HashSet<SymbolId>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(
+        development: &'a Development,
+        options: &'a Options,
+        sources: &'a Sources,
+        sink: &'a mut Sink,
+    ) -> Self {
+        let program = Program {
+            symbols: development.symbols.clone(),
+            sets: development.sets.clone(),
+            int: options.int,
+            instances: Arena::default(),
+            order: Vec::new(),
+            parameters: Vec::new(),
+            constraints: Guard::default(),
+            definitions: HashMap::new(),
+            constants: Vec::new(),
+            shapes: HashMap::new(),
+            owners: HashMap::new(),
+            operations: HashMap::new(),
+        };
+        Self {
+            development,
+            options,
+            sources,
+            sink,
+            program,
+            frames: Arena::default(),
+            frame_of: Arena::default(),
+            copied_nodes: 0,
+            run_time_actuals: HashMap::new(),
+            claims: HashMap::new(),
+            member_claims: HashMap::new(),
+            defined_sets: HashMap::new(),
+            declared_locals: HashSet::new(),
+            unvalued_sets: HashSet::new(),
+            reported: HashSet::new(),
+            equations: gluing::Equations::default(),
+            writers: HashSet::new(),
+        }
+    }
+}

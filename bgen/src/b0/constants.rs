@@ -1,0 +1,289 @@
+//! Gives constants their values, from VALUES and from the equalities of PROPERTIES, and checks
+//! the values against the rest of PROPERTIES.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use super::limits::PROPERTY_STEPS;
+use super::{Checker, Shape, build, codes};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::eval::{Evaluator, Stuck, Value};
+use crate::syntax::{ComponentKind, Op};
+use crate::typing::{Component, Expr, ExprKind, SymbolId, SymbolKind, Type};
+
+/// A value on offer for a constant.
+struct Candidate {
+    symbol: SymbolId,
+    value: Expr,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn define_constants(&mut self) {
+        let properties: Vec<&Expr> =
+            self.components().flat_map(|part| &part.properties).flat_map(Expr::conjuncts).collect();
+        let valued = self.valuations();
+        let mut candidates = self.candidates(&properties, &valued);
+        self.settle(&candidates);
+        self.bind_natives(&properties);
+        self.settle(&candidates);
+
+        self.value_remaining_sets();
+        // The size of a set that nothing values is not to be relied on.
+        candidates.retain(|candidate| !mentions_op(&candidate.value, Op::Card));
+        self.settle(&candidates);
+
+        self.claim(&properties, &|symbol, checker| {
+            checker.program.symbols[symbol].kind == SymbolKind::Constant
+        });
+        for symbol in self.development.symbols.ids() {
+            if self.program.symbols[symbol].kind == SymbolKind::Constant {
+                self.shape_constant(symbol);
+            }
+        }
+        for property in properties {
+            self.check_property(property, &valued);
+        }
+        self.warn_of_unvalued();
+    }
+
+    fn components(&self) -> impl Iterator<Item = &'a Component> + use<'a> {
+        self.development.modules.values().flat_map(|module| &module.components)
+    }
+
+    /// Where VALUES names each symbol.
+    fn valuations(&mut self) -> HashMap<SymbolId, Span> {
+        let mut first = HashMap::new();
+        for entry in self.components().flat_map(|component| &component.values) {
+            let earlier = *first.entry(entry.symbol).or_insert(entry);
+            if earlier.value != entry.value {
+                let name = &self.program.symbols[entry.symbol].name;
+                let message = format!("`{name}` is given two values");
+                let error = Diagnostic::error(codes::BROKEN_PROPERTY, entry.span, message);
+                self.sink.push(error.related(earlier.span, "the other value"));
+            }
+        }
+        first.into_iter().map(|(symbol, entry)| (symbol, entry.span)).collect()
+    }
+
+    fn candidates(&self, properties: &[&Expr], valued: &HashMap<SymbolId, Span>) -> Vec<Candidate> {
+        let entries = self.components().flat_map(|component| &component.values);
+        let mut candidates: Vec<Candidate> = entries
+            .map(|entry| Candidate { symbol: entry.symbol, value: entry.value.clone() })
+            .collect();
+        let mut offer = |symbol: SymbolId, value: Expr| {
+            if !valued.contains_key(&symbol) && self.takes_a_value(symbol) {
+                candidates.push(Candidate { symbol, value });
+            }
+        };
+        for link in self.components().flat_map(|component| &component.links) {
+            for &(theirs, ours) in link.names.iter().filter(|(theirs, ours)| theirs != ours) {
+                offer(ours, self.name(theirs, link.span));
+                offer(theirs, self.name(ours, link.span));
+            }
+        }
+        for property in properties {
+            let Some((Op::Equal, [left, right])) = property.as_op() else { continue };
+            for (side, other) in [(left, right), (right, left)] {
+                match (&side.kind, side.as_op()) {
+                    (ExprKind::Name(symbol), _) => offer(*symbol, other.clone()),
+                    (_, Some((Op::Card, [set]))) => {
+                        let is_set = |&&name: &&SymbolId| {
+                            matches!(self.program.symbols[name].kind, SymbolKind::Set(_))
+                        };
+                        if let Some(&set) = set.as_name().filter(is_set) {
+                            offer(set, build::interval(build::integer(1, side.span), other.clone()));
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        candidates
+    }
+
+    fn takes_a_value(&self, symbol: SymbolId) -> bool {
+        matches!(self.program.symbols[symbol].kind, SymbolKind::Constant | SymbolKind::Set(_))
+            && !self.program.has_value(symbol)
+    }
+
+    /// Defines each constant by the first candidate whose own constants are defined, so that
+    /// definitions form no cycle.
+    fn settle(&mut self, candidates: &[Candidate]) {
+        let mut waiting: HashMap<SymbolId, Vec<usize>> = HashMap::new();
+        let mut missing = Vec::with_capacity(candidates.len());
+        for (index, candidate) in candidates.iter().enumerate() {
+            let mut needed = HashSet::new();
+            candidate.value.walk(&mut |part| needed.extend(part.as_name().copied()));
+            needed.retain(|&symbol| {
+                self.program.symbols[symbol].kind != SymbolKind::Bound
+                    && !self.program.has_value(symbol)
+            });
+            missing.push(needed.len());
+            needed.into_iter().for_each(|symbol| waiting.entry(symbol).or_default().push(index));
+        }
+        let mut ready: VecDeque<usize> = (0..missing.len()).filter(|&at| missing[at] == 0).collect();
+        while let Some(index) = ready.pop_front() {
+            let Candidate { symbol, value } = &candidates[index];
+            if self.program.has_value(*symbol) {
+                continue;
+            }
+            self.define(*symbol, value.clone());
+            for dependent in waiting.remove(symbol).unwrap_or_default() {
+                missing[dependent] -= 1;
+                ready.extend((missing[dependent] == 0).then_some(dependent));
+            }
+        }
+    }
+
+    /// Records a closed value. An integer is worked out at once, so chains of them stay cheap.
+    pub(super) fn define(&mut self, symbol: SymbolId, mut value: Expr) {
+        if value.ty == Type::Integer && !matches!(value.kind, ExprKind::Integer(_)) {
+            match self.program.evaluate(&value) {
+                Ok(Value::Int(number)) if number.bits() <= 256 => {
+                    value.kind = ExprKind::Integer(number);
+                }
+                Err(Stuck::Undefined(span)) => {
+                    let name = &self.program.symbols[symbol].name;
+                    let message = format!("the value of `{name}` is undefined");
+                    self.sink.push(Diagnostic::error(codes::UNDEFINED_VALUE, span, message));
+                    self.reported.insert(symbol);
+                }
+                _ => {}
+            }
+        }
+        let is_set = matches!(self.program.symbols[symbol].kind, SymbolKind::Set(_));
+        if is_set && self.program.range(&value).is_none() && mentions_op(&value, Op::Interval) {
+            let name = &self.program.symbols[symbol].name;
+            let message = format!("`{name}` is valued by an empty interval");
+            let error = Diagnostic::error(codes::BROKEN_PROPERTY, value.span, message);
+            self.sink.push(error.help("a deferred set has at least one element"));
+        }
+        if value.mentions(&|name| self.unvalued_sets.contains(name)) {
+            self.unvalued_sets.insert(symbol);
+        }
+        self.program.definitions.insert(symbol, value);
+    }
+
+    fn value_remaining_sets(&mut self) {
+        for symbol in self.development.symbols.ids() {
+            let is_set = matches!(self.program.symbols[symbol].kind, SymbolKind::Set(_));
+            if is_set && !self.program.has_value(symbol) {
+                self.stand_for_int(symbol);
+            }
+        }
+    }
+
+    /// Code can only copy and compare the elements of such a set, so any integers will do.
+    pub(super) fn stand_for_int(&mut self, symbol: SymbolId) {
+        let span = self.program.symbols[symbol].span;
+        let int = build::node(Op::Int, Vec::new(), build::set_type(Type::Integer), span);
+        self.program.definitions.insert(symbol, int);
+        self.unvalued_sets.insert(symbol);
+    }
+
+    /// Gives a shape to a defined constant or parameter that is data, and not a set or a function.
+    pub(super) fn shape_constant(&mut self, symbol: SymbolId) {
+        let Some(value) = self.program.definitions.get(&symbol).cloned() else { return };
+        if self.program.lambda(&value).is_some() || self.reported.contains(&symbol) {
+            return;
+        }
+        let is_storable = |shape: &Shape| {
+            shape.declared_hull().is_none_or(super::data::fits_64_bits)
+                && self.program.cells(shape) <= super::limits::CELLS
+        };
+        let claimed = self.claims.get(&symbol).filter(|shape| is_storable(shape)).cloned();
+        let Some(shape) = claimed.or_else(|| self.shape_of_constant(&value)) else { return };
+        let is_storable = shape.declared_hull().is_none_or(super::data::fits_64_bits);
+        if is_storable && shape != Shape::String && self.program.cells(&shape) <= super::limits::CELLS
+        {
+            self.program.shapes.insert(symbol, shape);
+        }
+    }
+
+    fn check_property(&mut self, property: &Expr, valued: &HashMap<SymbolId, Span>) {
+        // Libraries of functions hold slips in those that a model never calls, and a call checks
+        // the domain anyway.
+        let is_exempt = |&symbol: &SymbolId| {
+            let definition = self.program.definitions.get(&symbol);
+            self.unvalued_sets.contains(&symbol)
+                || self.reported.contains(&symbol)
+                || !valued.contains_key(&symbol)
+                    && definition.is_some_and(|value| self.program.lambda(value).is_some())
+        };
+        if property.mentions(&is_exempt) || !self.is_false(property) {
+            return;
+        }
+        let mut culprit = None;
+        property.walk(&mut |part| {
+            let entry = part.as_name().and_then(|name| Some((*name, *valued.get(name)?)));
+            culprit = culprit.or(entry);
+        });
+        let text = self.program.describe(property);
+        self.sink.push(match culprit {
+            Some((symbol, span)) => {
+                self.reported.insert(symbol);
+                let name = &self.program.symbols[symbol].name;
+                let message = format!("the value of `{name}` breaks the property `{text}`");
+                Diagnostic::error(codes::BROKEN_PROPERTY, span, message)
+                    .related(property.span, "this does not hold")
+            }
+            None => {
+                let message = format!("`{text}` contradicts the other PROPERTIES");
+                Diagnostic::error(codes::BROKEN_PROPERTY, property.span, message)
+            }
+        });
+    }
+
+    /// Whether a predicate is closed and is cheaply found to be false.
+    pub(super) fn is_false(&self, predicate: &Expr) -> bool {
+        self.program.is_closed(predicate)
+            && matches!(Evaluator::new(&self.program, PROPERTY_STEPS).holds(predicate), Ok(false))
+    }
+
+    /// An implementation should value all that its module declares, used or not.
+    fn warn_of_unvalued(&mut self) {
+        for module in self.development.modules.values() {
+            let implementation = module.most_concrete();
+            if implementation.kind != ComponentKind::Implementation {
+                continue;
+            }
+            for component in &module.components {
+                for &set in &component.sets {
+                    if self.unvalued_sets.contains(&set) {
+                        let name = &self.program.symbols[set].name;
+                        let message = format!("`{name}` has no value, so it stands for INT");
+                        let span = implementation.name.span;
+                        let warning = Diagnostic::warning(codes::ARBITRARY, span, message);
+                        self.sink.push(warning.help(format!("add `VALUES {name} = 0..9`")));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The error for a constant or parameter without a value that code needs at `span`.
+    pub(super) fn unvalued(&self, symbol: SymbolId, span: Span) -> Diagnostic {
+        let symbol = &self.program.symbols[symbol];
+        let name = &symbol.name;
+        let module = &self.development.modules[symbol.module];
+        let last = module.most_concrete();
+        let (place, cure) = if symbol.kind == SymbolKind::Parameter {
+            (symbol.span, format!("import `{}` with its parameters", module.name))
+        } else if last.kind == ComponentKind::Implementation {
+            (last.name.span, format!("add `VALUES {name} = ...`"))
+        } else {
+            let cure = format!("value it in an implementation, or add `{name} = ...` to PROPERTIES");
+            (symbol.span, cure)
+        };
+        Diagnostic::error(codes::UNVALUED, place, format!("`{name}` has no value"))
+            .related(span, "code needs it here")
+            .help(cure)
+    }
+
+    pub(super) fn name(&self, symbol: SymbolId, span: Span) -> Expr {
+        build::name(symbol, self.program.symbols[symbol].ty.clone(), span)
+    }
+}
+
+fn mentions_op(expr: &Expr, op: Op) -> bool {
+    expr.as_op().is_some_and(|(own, _)| own == op) || expr.children().any(|child| mentions_op(child, op))
+}

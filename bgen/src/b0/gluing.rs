@@ -1,0 +1,210 @@
+//! Makes guards of preconditions and assertions, reading abstract variables through the
+//! equalities of the gluing invariants.
+
+use std::collections::{HashMap, HashSet};
+
+use super::computable::Obstacle;
+use super::{Checker, Conjunct, Guard, InstanceId, InstanceKind, Shape, build, codes};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::Op;
+use crate::typing::{Expr, SymbolId, SymbolKind, Type};
+
+/// Nodes that the rewriting of one conjunct may visit or write.
+const REWRITING_STEPS: usize = 20_000;
+
+/// What invariants say that terms over abstract variables equal, by the first such variable.
+pub type Equations = HashMap<SymbolId, Vec<Equation>>;
+
+pub struct Equation {
+    instance: InstanceId,
+    term: Expr,
+    value: Expr,
+}
+
+struct Rewriting {
+    /// The instances whose invariants hold where the guard runs.
+    stable: HashSet<InstanceId>,
+    /// The terms being rewritten, which may not come back.
+    open: Vec<Expr>,
+    steps: usize,
+}
+
+impl Checker<'_> {
+    fn first_abstract(&self, expr: &Expr) -> Option<SymbolId> {
+        let is_abstract = |symbol| {
+            self.program.symbols[symbol].kind == SymbolKind::Variable
+                && !self.program.shapes.contains_key(&symbol)
+        };
+        super::Program::find_free(expr, &is_abstract)?.as_name().copied()
+    }
+
+    pub(super) fn note_equations(&mut self, instance: InstanceId, invariant: &[Expr]) {
+        for conjunct in invariant {
+            if let Some((Op::Equal | Op::Equivalent, [left, right])) = conjunct.as_op() {
+                self.note_equation(instance, left, right, 4);
+                self.note_equation(instance, right, left, 4);
+            }
+        }
+    }
+
+    /// Notes `term = value`, and what follows from it for the operands of `term`.
+    fn note_equation(&mut self, instance: InstanceId, term: &Expr, value: &Expr, depth: usize) {
+        let Some(variable) = self.first_abstract(term).filter(|_| depth > 0) else { return };
+        let equation = Equation { instance, term: term.clone(), value: value.clone() };
+        self.equations.entry(variable).or_default().push(equation);
+        let combine = |op, left: &Expr, right: &Expr| build::arithmetic(op, left.clone(), right.clone());
+        let solved = match term.as_op() {
+            Some((Op::Add, [left, right])) => vec![
+                (left, combine(Op::Subtract, value, right)),
+                (right, combine(Op::Subtract, value, left)),
+            ],
+            Some((Op::Subtract, [left, right])) => vec![
+                (left, combine(Op::Add, value, right)),
+                (right, combine(Op::Subtract, left, value)),
+            ],
+            Some((Op::Bool, [predicate])) => {
+                let truth = build::node(Op::True, Vec::new(), Type::Bool, value.span);
+                vec![(predicate, build::relation(Op::Equal, value.clone(), truth))]
+            }
+            _ => Vec::new(),
+        };
+        for (operand, value) in solved {
+            self.note_equation(instance, operand, &value, depth - 1);
+        }
+    }
+
+    /// The guard for `conjuncts` in the code of `instance`. Its own invariant holds only `at_entry`
+    /// to a public operation.
+    pub(super) fn guard(&mut self, instance: InstanceId, conjuncts: &[&Expr], at_entry: bool) -> Guard {
+        let mut guard = Guard::default();
+        for conjunct in conjuncts {
+            let text = self.program.describe(conjunct);
+            let mut predicate = Expr::clone(conjunct);
+            if self.first_abstract(conjunct).is_some() {
+                let mut stable = HashSet::new();
+                self.add_reached(instance, &mut stable);
+                stable.retain(|&reached| at_entry || reached != instance);
+                let mut rewriting = Rewriting { stable, open: Vec::new(), steps: 0 };
+                predicate = self.rewrite(conjunct, &mut rewriting).unwrap_or(predicate);
+            }
+            match self.computable().in_guard().predicate(&predicate) {
+                Ok(()) => guard.checked.push(Conjunct { predicate, text, span: conjunct.span }),
+                Err(obstacle) => {
+                    self.warn_unchecked(instance, conjunct, &predicate, &obstacle);
+                    guard.unchecked.push(text);
+                }
+            }
+        }
+        guard
+    }
+
+    fn add_reached(&self, instance: InstanceId, reached: &mut HashSet<InstanceId>) {
+        if reached.insert(instance) {
+            let instance = &self.program.instances[instance];
+            for &next in instance.children.iter().chain(&instance.seen) {
+                self.add_reached(next, reached);
+            }
+        }
+    }
+
+    /// `expr` without abstract variables.
+    fn rewrite(&mut self, expr: &Expr, rewriting: &mut Rewriting) -> Option<Expr> {
+        expr.walk(&mut |_| rewriting.steps += 1);
+        let Some(variable) = self.first_abstract(expr) else { return Some(expr.clone()) };
+        if rewriting.steps > REWRITING_STEPS || rewriting.open.contains(expr) {
+            return None;
+        }
+        let equations = self.equations.get(&variable).into_iter().flatten();
+        let values: Vec<Expr> = equations
+            .filter(|equation| rewriting.stable.contains(&equation.instance) && equation.term == *expr)
+            .map(|equation| equation.value.clone())
+            .collect();
+        rewriting.open.push(expr.clone());
+        let mut results: Vec<Expr> =
+            values.iter().filter_map(|value| self.rewrite(value, rewriting)).collect();
+        if expr.as_name().is_none() {
+            let mut copy = expr.clone();
+            let rewritten = copy.children_mut().try_for_each(|child| {
+                *child = self.rewrite(child, rewriting)?;
+                Some(())
+            });
+            results.extend(rewritten.map(|()| self.simplify(&copy).unwrap_or(copy)));
+        }
+        rewriting.open.pop();
+        let best = results.iter().position(|result| self.can_evaluate(result));
+        results.into_iter().nth(best.unwrap_or(0))
+    }
+
+    fn can_evaluate(&mut self, expr: &Expr) -> bool {
+        let mut computable = self.computable().in_guard();
+        match expr.ty {
+            Type::Predicate => computable.predicate(expr).is_ok(),
+            _ => computable.term(expr).is_ok() || computable.membership(expr).is_ok(),
+        }
+    }
+
+    /// Reads through the usual refinement of a sequence: the part of an array that is in use.
+    fn simplify(&self, expr: &Expr) -> Option<Expr> {
+        let (op, operands) = expr.as_op()?;
+        let (used, array) = self.used_part(operands.first()?)?;
+        let node = |op, operands| build::node(op, operands, expr.ty.clone(), expr.span);
+        let count = |used| build::node(Op::Card, vec![used], Type::Integer, expr.span);
+        match (op, operands) {
+            (Op::Size | Op::Card, _) => Some(count(used)),
+            (Op::Dom, _) => Some(used),
+            (Op::Ran, _) => Some(node(Op::Image, vec![array.clone(), used])),
+            (Op::Equal | Op::NotEqual, [_, empty]) => {
+                let (Op::SetOf | Op::SequenceOf, []) = empty.as_op()? else { return None };
+                Some(build::relation(op, count(used), build::integer(0, expr.span)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The domain and the array of `(low..high) <| array` or `array /|\ high`.
+    fn used_part<'e>(&self, expr: &'e Expr) -> Option<(Expr, &'e Expr)> {
+        let (low, high, array) = match expr.as_op()? {
+            (Op::DomainRestriction, [set, array]) => match set.as_op()? {
+                (Op::Interval, [low, high]) => (low.clone(), high, array),
+                _ => return None,
+            },
+            (Op::Take, [array, high]) => (build::integer(1, expr.span), high, array),
+            _ => return None,
+        };
+        let Shape::Array { axes, .. } = self.program.stored_shape(array)? else { return None };
+        let [axis] = axes.as_slice() else { return None };
+        let ends = self.program.positions(axis);
+        let low = build::extreme(Op::Max, low, build::integer(ends.low, expr.span));
+        let high = build::extreme(Op::Min, high.clone(), build::integer(ends.high, expr.span));
+        Some((build::interval(low, high), array))
+    }
+
+    fn warn_unchecked(&mut self, instance: InstanceId, written: &Expr, predicate: &Expr, obstacle: &Obstacle) {
+        // The card checks what concerns its own state, and a reported datum explains itself.
+        let instances = &self.program.instances;
+        let is_split = instances.values().any(|instance| instance.kind == InstanceKind::Remote);
+        if instances[instance].kind == InstanceKind::Remote
+            || predicate.mentions(&|name| self.reported.contains(name))
+        {
+            return;
+        }
+        let cure = match obstacle {
+            Obstacle::Name(name, _) => {
+                let symbol = &self.program.symbols[*name];
+                let name = &symbol.name;
+                match symbol.kind {
+                    SymbolKind::Variable if is_split => {
+                        format!("the host cannot read `{name}`, so only the card's own preconditions cover this")
+                    }
+                    SymbolKind::Variable => {
+                        format!("code cannot read `{name}`; an equality in a gluing invariant would let it")
+                    }
+                    _ => format!("`{name}` has no value here"),
+                }
+            }
+            _ => "code cannot compute it; callers must make sure of it themselves".to_owned(),
+        };
+        let message = format!("`{}` is not checked at run time", self.program.describe(written));
+        self.sink.push(Diagnostic::warning(codes::UNCHECKED, written.span, message).help(cure));
+    }
+}

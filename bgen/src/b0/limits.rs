@@ -1,0 +1,18 @@
+//! How large a development may grow once its instances and constants are spelt out.
+
+/// Instances in one program, the included ones of specifications counted too.
+pub const INSTANCES: usize = 10_000;
+/// Formulas and substitutions that the second and later instances of modules may add.
+pub const COPIED_NODES: usize = 2_000_000;
+/// Scalars in one datum.
+pub const CELLS: u128 = 1 << 26;
+/// Scalars in one constant that has to be written out cell by cell.
+pub const LISTED_CELLS: usize = 1 << 18;
+/// Members of a constant set that code tries one by one.
+pub const LISTED_MEMBERS: usize = 4096;
+/// Steps to evaluate one constant.
+pub const EVALUATION_STEPS: u64 = 5_000_000;
+/// Steps to check one conjunct of PROPERTIES or CONSTRAINTS. A costlier one is left to proof.
+pub const PROPERTY_STEPS: u64 = 200_000;
+/// Nodes of a formula once the sets and functions that it names are written out.
+pub const UNFOLDED_NODES: usize = 1_000_000;

@@ -1,0 +1,133 @@
+//! Function constants that are declared without a definition and stand for machine operations.
+
+use super::{Checker, build, codes};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::interval::Interval;
+use crate::syntax::{Binder, Op};
+use crate::typing::{Expr, ExprKind, Symbol, SymbolId, SymbolKind, Type};
+
+#[derive(Clone, Copy)]
+enum Native {
+    Binary(Op),
+    Not,
+    ShiftLeft,
+}
+
+/// The names that `--bind` takes. The last four are spellings that libraries use.
+const NATIVES: [(&str, Native); 16] = [
+    ("and", Native::Binary(Op::BitAnd)),
+    ("or", Native::Binary(Op::BitOr)),
+    ("xor", Native::Binary(Op::BitXor)),
+    ("not", Native::Not),
+    ("shl", Native::ShiftLeft),
+    ("shr", Native::Binary(Op::ShiftRight)),
+    ("add", Native::Binary(Op::Add)),
+    ("sub", Native::Binary(Op::Subtract)),
+    ("mul", Native::Binary(Op::Multiply)),
+    ("div", Native::Binary(Op::Divide)),
+    ("mod", Native::Binary(Op::Modulo)),
+    ("pow", Native::Binary(Op::Power)),
+    ("lshift", Native::ShiftLeft),
+    ("sll", Native::ShiftLeft),
+    ("rshift", Native::Binary(Op::ShiftRight)),
+    ("srl", Native::Binary(Op::ShiftRight)),
+];
+
+fn named(operation: &str) -> Option<Native> {
+    NATIVES.iter().find(|(name, _)| *name == operation).map(|(_, native)| *native)
+}
+
+/// The operation in a name such as `xor_u8` or `bitwise_not_uint16`.
+fn by_convention(name: &str) -> Option<Native> {
+    let (operation, bits) = match name.strip_prefix("bitwise_") {
+        Some(rest) => rest.split_once("_uint")?,
+        None => name.split_once("_u").or_else(|| name.split_once("_i"))?,
+    };
+    named(operation).filter(|_| ["8", "16", "32", "64"].contains(&bits))
+}
+
+impl Checker<'_> {
+    pub(super) fn bind_natives(&mut self, properties: &[&Expr]) {
+        let mut bound = Vec::new();
+        for property in properties {
+            let Some((Op::In, [function, arrow])) = property.as_op() else { continue };
+            let Some(&symbol) = function.as_name() else { continue };
+            let Some((Op::TotalFunctions | Op::PartialFunctions, [domain, _])) = arrow.as_op()
+            else {
+                continue;
+            };
+            let name = self.program.symbols[symbol].name.clone();
+            let chosen = self.options.bindings.iter().find(|(constant, _)| **constant == *name);
+            let native = chosen.map_or(by_convention(&name), |(_, operation)| named(operation));
+            if !self.program.has_value(symbol)
+                && self.program.is_closed(domain)
+                && let Some(lambda) = native.and_then(|it| self.native(it, function, domain))
+            {
+                self.program.definitions.insert(symbol, lambda);
+                bound.push(name);
+            }
+        }
+        for (constant, operation) in &self.options.bindings {
+            if !bound.iter().any(|name| **name == **constant) {
+                self.sink.push(unbindable(constant, operation));
+            }
+        }
+    }
+
+    /// The lambda for `native`. The range of its first operand is the type that it works in.
+    fn native(&mut self, native: Native, function: &Expr, domain: &Expr) -> Option<Expr> {
+        let span = function.span;
+        let sets = match (native, self.program.resolve(domain).as_op()) {
+            (Native::Not, _) => vec![domain.clone()],
+            (_, Some((Op::Product, sets))) => sets.to_vec(),
+            _ => return None,
+        };
+        let ranges: Option<Vec<_>> = sets.iter().map(|set| self.program.range(set)).collect();
+        let word = ranges?[0];
+        let machine_type = [8, 16, 32, 64]
+            .into_iter()
+            .flat_map(|bits| [Interval::unsigned(bits), Interval::signed(bits)])
+            .find(|machine_type| machine_type.covers(word))?;
+        let module = self.program.symbols[*function.as_name()?].module;
+        let names: Vec<SymbolId> = (["left", "right"].into_iter().take(sets.len()))
+            .map(|name| {
+                let (name, kind) = (name.into(), SymbolKind::Bound);
+                self.program.symbols.push(Symbol { name, kind, ty: Type::Integer, span, module })
+            })
+            .collect();
+        let mut operands: Vec<Expr> = names.iter().map(|&name| self.name(name, span)).collect();
+        let typings = operands.iter().cloned().zip(sets);
+        let mut conjuncts: Vec<Expr> =
+            typings.map(|(operand, set)| build::relation(Op::In, operand, set)).collect();
+        let ends = [machine_type.low, machine_type.high].map(|end| build::integer(end, span));
+        let result = match native {
+            Native::Binary(op) => build::node(op, operands, Type::Integer, span),
+            Native::Not => {
+                let ones = build::integer(machine_type.low + machine_type.high, span);
+                build::arithmetic(Op::Subtract, ones, operands.pop()?)
+            }
+            Native::ShiftLeft => {
+                operands.extend(ends.clone());
+                build::node(Op::ShiftLeft, operands, Type::Integer, span)
+            }
+        };
+        if let Native::Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power) = native
+        {
+            let [low, high] = ends;
+            conjuncts.push(build::relation(Op::In, result.clone(), build::interval(low, high)));
+        }
+        let parts = vec![build::conjunction(conjuncts)?, result];
+        Some(Expr { kind: ExprKind::Bind(Binder::Lambda, names, parts), ..function.clone() })
+    }
+}
+
+fn unbindable(constant: &str, operation: &str) -> Diagnostic {
+    let message = format!("cannot bind `{constant}` to `{operation}`");
+    let cure = if named(operation).is_none() {
+        let names: Vec<&str> = NATIVES[..12].iter().map(|(name, _)| *name).collect();
+        format!("the operations are {}", names.join(", "))
+    } else {
+        format!("PROPERTIES must type it, as in `{constant} : (0..255) * (0..255) --> 0..255`, and not define it")
+    };
+    Diagnostic::error(codes::BAD_OPTION, Span::NOWHERE, message).help(cure)
+}
