@@ -4,7 +4,7 @@ use super::declared::is_arrow;
 use super::inferred::{is_arithmetic, split_maplets};
 use super::limits::{LISTED_CELLS, UNFOLDED_NODES};
 use super::shape::same_axes;
-use super::{Axis, Checker, InstanceKind, Program, Shape, Step};
+use super::{Axis, Checker, InstanceKind, Program, Shape, Source, Step};
 use crate::diagnostic::Span;
 use crate::eval::{Stuck, Value};
 use crate::syntax::{Binder, Op};
@@ -84,7 +84,11 @@ impl Computable<'_, '_> {
         let (steps, conclusion) = steps.ok_or_else(|| self.obstacle_in(whole))?;
         self.bound.extend(names);
         steps.iter().try_for_each(|step| match step {
-            Step::Each(_, set) => self.enumeration(set),
+            Step::Each(_, Source::Members(set)) => self.enumeration(set),
+            Step::Each(_, Source::Value(value)) => self.term(value),
+            Step::Each(_, Source::Between(low, high)) => {
+                low.iter().chain([high]).try_for_each(|end| self.term(end))
+            }
             Step::Filter(filter) => self.predicate(filter),
         })?;
         conclusion.map_or(Ok(()), |conclusion| self.predicate(conclusion))

@@ -31,7 +31,7 @@ pub use computable::sole_member;
 pub use forms::{Lambda, flatten_pairs};
 pub use inferred::{is_arithmetic, split_maplets};
 pub use program::*;
-pub use quantifier::Step;
+pub use quantifier::{Source, Step};
 pub use shape::*;
 
 use crate::arena::Arena;

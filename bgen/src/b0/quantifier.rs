@@ -1,19 +1,25 @@
 //! Finds the loops that decide a quantified predicate.
 
-use std::borrow::Cow;
-
-use super::{Program, build};
+use super::Program;
 use crate::syntax::{Binder, Op};
-use crate::typing::{Expr, SymbolId, Type};
+use crate::typing::{Expr, SymbolId};
 
 /// A constant set with more members than this is there to type a name, not to be run through.
 const LONGEST_RUN: u128 = 1 << 24;
 
 pub enum Step<'e> {
-    /// Gives the name each member of the set in turn.
-    Each(SymbolId, Cow<'e, Expr>),
+    /// Gives the name each value in turn.
+    Each(SymbolId, Source<'e>),
     /// Goes on only where this holds.
     Filter(&'e Expr),
+}
+
+#[derive(Clone, Copy)]
+pub enum Source<'e> {
+    Members(&'e Expr),
+    Value(&'e Expr),
+    /// The integers from the first, or from 0, up to the second.
+    Between(Option<&'e Expr>, &'e Expr),
 }
 
 impl Program {
@@ -41,57 +47,55 @@ impl Program {
                 return Some((steps, conclusion));
             }
             let listed = waiting.iter().enumerate().find_map(|(index, conjunct)| {
-                let (name, set) = self.generator(conjunct, &open)?;
-                is_ready(&set).then_some((index, name, set))
+                let (name, source) = self.generator(conjunct, &open, &is_ready)?;
+                Some((index, name, source))
             });
-            let (name, set) = match listed {
-                Some((index, name, set)) => {
+            let (name, source) = match listed {
+                Some((index, name, source)) => {
                     waiting.remove(index);
-                    (name, set)
+                    (name, source)
                 }
                 None => open.iter().find_map(|&name| {
-                    Some((name, Cow::Owned(self.between(name, &waiting, &is_ready)?)))
+                    Some((name, self.between(name, &waiting, &is_ready)?))
                 })?,
             };
             open.retain(|&other| other != name);
-            steps.push(Step::Each(name, set));
+            steps.push(Step::Each(name, source));
         }
     }
 
-    fn generator<'e>(&self, conjunct: &'e Expr, open: &[SymbolId]) -> Option<(SymbolId, Cow<'e, Expr>)> {
+    fn generator<'e>(&self, conjunct: &'e Expr, open: &[SymbolId], is_ready: &impl Fn(&Expr) -> bool) -> Option<(SymbolId, Source<'e>)> {
         let (op, [item, other]) = conjunct.as_op()? else { return None };
-        let name = *item.as_name().filter(|name| open.contains(name))?;
+        let name = *item.as_name().filter(|name| open.contains(name) && is_ready(other))?;
         match op {
             Op::In if self.range(other).is_none_or(|range| range.count() <= LONGEST_RUN) => {
-                Some((name, Cow::Borrowed(other)))
+                Some((name, Source::Members(other)))
             }
-            Op::Equal => Some((name, Cow::Owned(build::listed(other.clone(), Vec::new())))),
+            Op::Equal => Some((name, Source::Value(other))),
             _ => None,
         }
     }
 
     /// An interval around an integer that comparisons bound, as in `i : NAT & i < n`.
-    fn between(&self, name: SymbolId, conjuncts: &[&Expr], is_ready: &impl Fn(&Expr) -> bool) -> Option<Expr> {
-        let (mut low, mut high, mut floor) = (None, None, None);
+    fn between<'e>(&self, name: SymbolId, conjuncts: &[&'e Expr], is_ready: &impl Fn(&Expr) -> bool) -> Option<Source<'e>> {
+        let (mut low, mut high, mut is_natural) = (None, None, false);
         for conjunct in conjuncts {
             let Some((op, [left, right])) = conjunct.as_op() else { continue };
             let (lesser, greater) = match op {
                 Op::Less | Op::LessEqual => (left, right),
                 Op::Greater | Op::GreaterEqual => (right, left),
                 Op::In if left.as_name() == Some(&name) => {
-                    let start = self.range(right).map(|range| range.low).filter(|&low| low >= 0);
-                    floor = floor.or(start.map(|low| build::integer(low, left.span)));
+                    is_natural |= self.range(right).is_some_and(|range| range.low >= 0);
                     continue;
                 }
                 _ => continue,
             };
             if greater.as_name() == Some(&name) && is_ready(lesser) {
-                low = low.or(Some(lesser.clone()));
+                low = low.or(Some(lesser));
             } else if lesser.as_name() == Some(&name) && is_ready(greater) {
-                high = high.or(Some(greater.clone()));
+                high = high.or(Some(greater));
             }
         }
-        let (low, high) = (low.or(floor)?, high?);
-        (low.ty == Type::Integer).then(|| build::interval(low, high))
+        (low.is_some() || is_natural).then_some(Source::Between(low, high?))
     }
 }

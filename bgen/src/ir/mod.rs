@@ -1,7 +1,17 @@
 //! The small, target-neutral program that every back end starts from.
+//!
+//! `lower` writes out every run-time check. `ranges` then finds what each integer can be, which
+//! sets its width and removes the checks that cannot fail, and `liveness` removes what is not read.
 
 mod code;
+mod codes;
+mod effects;
+mod liveness;
+mod lower;
+mod make;
 mod program;
+mod prune;
+mod ranges;
 mod types;
 mod visit;
 
@@ -9,3 +19,25 @@ pub use code::*;
 pub use program::*;
 pub use types::*;
 pub use visit::{Node, walk};
+
+use crate::b0;
+use crate::diagnostic::{Sink, Sources};
+use crate::options::Options;
+
+pub fn lower(
+    checked: &b0::Program,
+    options: &Options,
+    target: Target,
+    sources: &Sources,
+    sink: &mut Sink,
+) -> Option<Program> {
+    let (mut program, sites) = lower::program(checked, target, sources, sink)?;
+    liveness::remove_dead_stores(&mut program);
+    ranges::analyse(&mut program, &|site| options.proved && sites.kind(site) != Failure::Precondition);
+    effects::update(&mut program);
+    liveness::remove_dead_stores(&mut program);
+    effects::update(&mut program);
+    prune::unused(&mut program);
+    sites.describe(&mut program, checked, sources);
+    Some(program)
+}

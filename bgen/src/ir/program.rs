@@ -99,6 +99,8 @@ pub struct Variable {
     pub ty: Type,
     /// For state: the literal that it holds before `start`.
     pub initial: Option<Expr>,
+    /// For an integer of the state: the range that it is checked against when an operation returns.
+    pub at_rest: Option<Interval>,
     pub span: Span,
     /// The datum of the checked program that this stands for; none for a temporary.
     pub origin: Option<SymbolId>,

@@ -113,6 +113,16 @@ impl Expr {
 }
 
 impl Stmt {
+    /// The places that this statement itself assigns.
+    pub fn targets(&self) -> impl Iterator<Item = &Expr> {
+        let (target, outputs) = match self {
+            Self::Assign { target, .. } => (Some(target), &[][..]),
+            Self::Call { outputs, .. } => (None, &outputs[..]),
+            _ => (None, &[][..]),
+        };
+        target.into_iter().chain(outputs.iter().flatten())
+    }
+
     /// The expressions of this statement, targets included, and its direct blocks.
     pub fn parts(&self) -> (Vec<&Expr>, Vec<&Block>) {
         parts!(self, iter)

@@ -1,0 +1,115 @@
+//! What code reads, writes and may fail at.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::{Block, Effects, ExprKind, InstanceKind, Node, Program, RoutineId, RoutineKind, SiteId, Stmt, walk};
+
+/// The check that a node makes itself.
+pub fn site_of(node: Node<'_>) -> Option<SiteId> {
+    match node {
+        Node::Stmt(Stmt::Check { site, .. }) => Some(*site),
+        Node::Stmt(_) => None,
+        Node::Expr(expr) => match &expr.kind {
+            ExprKind::Checked(_, bounds) | ExprKind::Arith { overflow: Some(bounds), .. } => Some(bounds.site),
+            ExprKind::NonZero(_, site) => Some(*site),
+            _ => None,
+        },
+    }
+}
+
+fn callee_of(node: Node<'_>) -> Option<RoutineId> {
+    match node {
+        Node::Stmt(Stmt::Call { routine, .. }) => Some(*routine),
+        Node::Expr(super::Expr { kind: ExprKind::Apply(routine, _), .. }) => Some(*routine),
+        _ => None,
+    }
+}
+
+/// The routines that can run, each after all that it calls.
+pub fn callees_first(program: &Program) -> Vec<RoutineId> {
+    fn visit(program: &Program, id: RoutineId, met: &mut HashSet<RoutineId>, order: &mut Vec<RoutineId>) {
+        if !met.insert(id) {
+            return;
+        }
+        let (routine, mut callees) = (&program.routines[id], BTreeSet::new());
+        for block in [&routine.guard, &routine.body] {
+            walk(block, &mut |node| callees.extend(callee_of(node)));
+        }
+        callees.into_iter().for_each(|callee| visit(program, callee, met, order));
+        order.push(id);
+    }
+    let (mut met, mut order) = (HashSet::new(), Vec::new());
+    for entry in program.interface().chain([program.start]) {
+        visit(program, entry, &mut met, &mut order);
+    }
+    order
+}
+
+pub fn update(program: &mut Program) {
+    for routine in callees_first(program) {
+        program.routines[routine].effects = of_routine(program, routine);
+    }
+}
+
+/// Needs the effects of the routine's callees.
+pub fn of_routine(program: &Program, routine: RoutineId) -> Effects {
+    let mut effects = Effects::default();
+    let routine = &program.routines[routine];
+    effects.guard_fails = add_block(program, &routine.guard, &mut effects);
+    effects.body_fails = add_block(program, &routine.body, &mut effects);
+    effects
+}
+
+/// Adds what `block` touches, and returns whether it may fail.
+pub fn add_block(program: &Program, block: &Block, effects: &mut Effects) -> bool {
+    let mut fails = false;
+    // The variable that an assignment replaces whole is not read by it.
+    let mut replaced = Vec::new();
+    walk(block, &mut |node| {
+        fails |= site_of(node).is_some();
+        if let Some(callee) = callee_of(node) {
+            let inner = &program.routines[callee].effects;
+            fails |= inner.guard_fails || inner.body_fails;
+        }
+        let stmt = match node {
+            Node::Stmt(stmt) => stmt,
+            Node::Expr(expr) => {
+                if let ExprKind::State(instance, variable) = expr.kind {
+                    match replaced.iter().position(|&target| std::ptr::eq(target, expr)) {
+                        Some(index) => _ = replaced.swap_remove(index),
+                        None => _ = effects.reads.insert((instance, variable)),
+                    }
+                }
+                return;
+            }
+        };
+        if let Stmt::Call { instance, routine, .. } = stmt {
+            fails |= add_call(program, *instance, *routine, effects);
+        }
+        for target in stmt.targets() {
+            if let ExprKind::State(instance, variable) = target.base().kind {
+                effects.writes.insert((instance, variable));
+                replaced.extend(matches!(target.kind, ExprKind::State(..)).then_some(target));
+            }
+        }
+    });
+    fails
+}
+
+/// Adds what a call does on `instance`, and returns whether the instance itself may refuse it.
+pub fn add_call(program: &Program, instance: super::InstanceId, routine: RoutineId, effects: &mut Effects) -> bool {
+    let (kind, routine) = (program.unit_of(instance).kind, &program.routines[routine]);
+    match (kind, routine.kind) {
+        (InstanceKind::Translated, _) => {
+            let place = |&named| program.relocate(instance, named);
+            let inner = &routine.effects;
+            effects.reads.extend(inner.reads.iter().map(|(owner, variable)| (place(owner), *variable)));
+            effects.writes.extend(inner.writes.iter().map(|(owner, variable)| (place(owner), *variable)));
+            effects.drives.extend(inner.drives.iter().map(place));
+            effects.observes.extend(inner.observes.iter().map(place));
+        }
+        (_, RoutineKind::Getter) => _ = effects.observes.insert(instance),
+        _ => _ = effects.drives.insert(instance),
+    }
+    kind == InstanceKind::Remote
+}
