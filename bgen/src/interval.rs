@@ -58,7 +58,10 @@ impl Interval {
     /// The range less `value`, as far as a range can say it.
     pub fn without(self, value: i128) -> Option<Self> {
         let (at_low, at_high) = (self.low == value, self.high == value);
-        Self::non_empty(self.low.checked_add(at_low.into())?, self.high.checked_sub(at_high.into())?)
+        Self::non_empty(
+            self.low.checked_add(at_low.into())?,
+            self.high.checked_sub(at_high.into())?,
+        )
     }
 
     pub fn single(self) -> Option<i128> {

@@ -7,7 +7,7 @@ use crate::diagnostic::{self, Diagnostic, Severity, Sink, Sources};
 use crate::options::Options;
 use crate::source::{self, Files, Inline, Input, Memory, Reader};
 use crate::typing::{self, Development};
-use crate::{limits, link};
+use crate::{b0, ir, limits, link};
 
 /// One run over one development. A stage that returns `None` has put an error in the sink.
 pub struct Session {
@@ -39,6 +39,16 @@ impl Session {
         }
         let linked = link::link(reader, input, options, sources, sink)?;
         typing::check(linked, sink)
+    }
+
+    /// Runs the front end and the B0 check.
+    pub fn checked(&mut self) -> Option<b0::Program> {
+        let development = self.development()?;
+        b0::check(&development, &self.options, &self.sources, &mut self.sink)
+    }
+
+    pub fn lower(&mut self, checked: &b0::Program, target: ir::Target) -> Option<ir::Program> {
+        ir::lower(checked, &self.options, target, &self.sources, &mut self.sink)
     }
 
     pub fn finish(self) -> Report {

@@ -112,8 +112,8 @@ impl Backend {
 }
 
 pub fn lower(session: &mut Session, target: ir::Target) -> Option<ir::Program> {
-    let _ = (session.development()?, target);
-    None
+    let checked = session.checked()?;
+    session.lower(&checked, target)
 }
 
 /// `MININT..MAXINT`, with the default for a limit that is not given.

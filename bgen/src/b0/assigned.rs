@@ -131,7 +131,9 @@ impl Checker<'_> {
         });
         if calls_local {
             for body in drafts.iter().filter(|it| self.program.operations[&it.symbol].local) {
-                body.body.iter().for_each(|body| flow.touched.extend(Flow::of(&self.program, body).touched));
+                body.body
+                    .iter()
+                    .for_each(|body| flow.touched.extend(Flow::of(&self.program, body).touched));
             }
         }
         let instance = &self.program.instances[instance];
@@ -153,16 +155,23 @@ impl Checker<'_> {
         let mut carried = Vec::new();
         for &output in operation.outputs.iter().filter(|&&output| flow.keeps(output)) {
             let (name, operation_name) = (&self.program.symbols[output].name, &operation.name);
-            let is_in_precondition = precondition.iter().any(|it| it.mentions(&|&name| name == output));
+            let is_in_precondition =
+                precondition.iter().any(|it| it.mentions(&|&name| name == output));
             if is_inner && specified.keeps(output) {
                 carried.push(output);
             } else if !flow.touched.contains(&output) && !is_in_precondition {
                 let message = format!("`{operation_name}` never assigns its output `{name}`");
                 self.sink.push(Diagnostic::error(codes::UNWRITTEN_OUTPUT, operation.span, message));
-            } else if !flow.sure.contains(&output) && (!flow.piecewise.contains(&output) || specified.keeps(output)) {
-                let message = format!("`{operation_name}` may end without assigning all of its output `{name}`");
+            } else if !flow.sure.contains(&output)
+                && (!flow.piecewise.contains(&output) || specified.keeps(output))
+            {
+                let message = format!(
+                    "`{operation_name}` may end without assigning all of its output `{name}`"
+                );
                 let warning = Diagnostic::warning(codes::UNASSIGNED, operation.span, message);
-                self.sink.push(warning.help("what is not assigned has its default; assign it on every path"));
+                self.sink.push(
+                    warning.help("what is not assigned has its default; assign it on every path"),
+                );
             }
         }
         self.warn_of_early_reads(flow, &carried);

@@ -26,7 +26,8 @@ impl Checker<'_> {
     pub(super) fn check_callee(&mut self, caller: InstanceId, called: SymbolId, span: Span) {
         let name = &self.program.symbols[called].name;
         let Some(operation) = self.program.operations.get(&called) else {
-            let message = format!("`{name}` belongs to a machine that only the abstraction includes");
+            let message =
+                format!("`{name}` belongs to a machine that only the abstraction includes");
             let error = Diagnostic::error(codes::ABSTRACT_DATA, span, message);
             return self.sink.push(error.help("import or include that machine here too"));
         };
@@ -38,7 +39,8 @@ impl Checker<'_> {
             });
         if !is_owned && self.writers.contains(&called) {
             let module = &instances[owner].module;
-            let message = format!("`{name}` changes the state of `{module}`, which is only seen here");
+            let message =
+                format!("`{name}` changes the state of `{module}`, which is only seen here");
             let error = Diagnostic::error(codes::WRITES_SEEN, span, message);
             self.sink.push(error.help(format!("call it from the module that imports `{module}`")));
         }
@@ -62,14 +64,20 @@ impl Checker<'_> {
         }
     }
 
-    fn follow_calls(&mut self, caller: SymbolId, calls: &Calls, finished: &mut HashMap<SymbolId, bool>) {
+    fn follow_calls(
+        &mut self,
+        caller: SymbolId,
+        calls: &Calls,
+        finished: &mut HashMap<SymbolId, bool>,
+    ) {
         if finished.contains_key(&caller) {
             return;
         }
         finished.insert(caller, false);
         for &(callee, span) in calls.get(&caller).into_iter().flatten() {
             if finished.get(&callee) == Some(&false) {
-                let message = format!("this call makes `{}` recursive", self.program.symbols[callee].name);
+                let message =
+                    format!("this call makes `{}` recursive", self.program.symbols[callee].name);
                 let error = Diagnostic::error(codes::RECURSION, span, message);
                 self.sink.push(error.help("B0 has no recursion; write a WHILE loop"));
             }

@@ -20,12 +20,14 @@ impl Checker<'_> {
             None if may_choose => self.member(set, &mut needed)?,
             None => return None,
         };
-        let values: Vec<Expr> = flatten_pairs(&member, targets.len())?.into_iter().cloned().collect();
+        let values: Vec<Expr> =
+            flatten_pairs(&member, targets.len())?.into_iter().cloned().collect();
         for (target, value) in targets.iter().zip(&values).filter(|_| sole_member(set).is_none()) {
             let &name = target.base()?;
             if self.program.symbols[name].kind != SymbolKind::Local {
                 let (target, value) = (self.program.describe(target), self.program.describe(value));
-                let message = format!("`{target}` may be any member of this set, and is given `{value}`");
+                let message =
+                    format!("`{target}` may be any member of this set, and is given `{value}`");
                 let warning = Diagnostic::warning(codes::ARBITRARY, span, message);
                 self.sink.push(warning.help("assign the value that you mean with `:=`"));
             } else if let ([_], Some(shape)) = (targets, self.set_shape(set, name))
@@ -35,7 +37,8 @@ impl Checker<'_> {
                 self.declared_locals.insert(name);
             }
         }
-        let assignment = Subst { kind: SubstKind::Assign { targets: targets.to_vec(), values }, span };
+        let assignment =
+            Subst { kind: SubstKind::Assign { targets: targets.to_vec(), values }, span };
         Some(build::asserting(needed, assignment, span).kind)
     }
 
@@ -54,7 +57,8 @@ impl Checker<'_> {
         }
         let resolved = self.program.resolve(set).clone();
         if let ExprKind::Struct(fields) = &resolved.kind {
-            let fields = fields.iter().map(|(label, set)| Some((label.clone(), self.member(set, needed)?)));
+            let fields =
+                fields.iter().map(|(label, set)| Some((label.clone(), self.member(set, needed)?)));
             return Some(of_element_type(ExprKind::Record(fields.collect::<Option<_>>()?)));
         }
         match resolved.as_op()? {
@@ -72,7 +76,9 @@ impl Checker<'_> {
                 Some(of_element_type(ExprKind::Op(Op::Product, vec![from.clone(), cell])))
             }
             _ => {
-                let Shape::Scalar(_) = self.set_shape(set, Default::default())? else { return None };
+                let Shape::Scalar(_) = self.set_shape(set, Default::default())? else {
+                    return None;
+                };
                 let members = self.program.listed_members(set)?;
                 let least = super::Program::ordinal_of(members.first()?)?;
                 (**element == Type::Integer).then(|| build::integer(least, span))

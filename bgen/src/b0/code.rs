@@ -16,7 +16,8 @@ impl Checker<'_> {
         drafts: &mut [Draft],
         mut initialisation: Option<Subst>,
     ) {
-        let bodies: Vec<&Subst> = drafts.iter().flat_map(|it| &it.body).chain(&initialisation).collect();
+        let bodies: Vec<&Subst> =
+            drafts.iter().flat_map(|it| &it.body).chain(&initialisation).collect();
         self.shape_locals(instance, &bodies);
         for body in bodies {
             body.walk(&mut |subst| self.check_statement(instance, subst));
@@ -46,8 +47,11 @@ impl Checker<'_> {
                 let shapes = |formals: &[_]| -> Vec<Option<Shape>> {
                     formals.iter().map(|formal| self.program.shapes.get(formal).cloned()).collect()
                 };
-                let (input_shapes, output_shapes) = (shapes(&callee.inputs), shapes(&callee.outputs));
-                for (value, shape) in inputs.iter().zip(input_shapes).chain(outputs.iter().zip(output_shapes)) {
+                let (input_shapes, output_shapes) =
+                    (shapes(&callee.inputs), shapes(&callee.outputs));
+                for (value, shape) in
+                    inputs.iter().zip(input_shapes).chain(outputs.iter().zip(output_shapes))
+                {
                     self.check_value(value, shape);
                 }
             }
@@ -108,7 +112,8 @@ impl Checker<'_> {
                 }
                 _ => {
                     let symbol = &self.program.symbols[name];
-                    let message = format!("`{}` is abstract here, so code cannot use it", symbol.name);
+                    let message =
+                        format!("`{}` is abstract here, so code cannot use it", symbol.name);
                     Diagnostic::error(codes::ABSTRACT_DATA, span, message)
                         .related(symbol.span, "declared here")
                         .help("keep it in CONCRETE_VARIABLES with a B0 type, or ask the module that has it through an operation")
@@ -121,12 +126,15 @@ impl Checker<'_> {
             Err(Obstacle::Layout(expr)) => {
                 let text = self.program.describe(&expr);
                 let message = format!("`{text}` does not have the index set that is needed here");
-                Diagnostic::error(codes::INDEX_SETS_DIFFER, expr.span, message)
-                    .help("arrays are copied and compared whole, so a literal gives each index once")
+                Diagnostic::error(codes::INDEX_SETS_DIFFER, expr.span, message).help(
+                    "arrays are copied and compared whole, so a literal gives each index once",
+                )
             }
-            Err(Obstacle::Undefined(span)) => {
-                Diagnostic::error(codes::UNDEFINED_VALUE, span, "this constant expression is undefined")
-            }
+            Err(Obstacle::Undefined(span)) => Diagnostic::error(
+                codes::UNDEFINED_VALUE,
+                span,
+                "this constant expression is undefined",
+            ),
             Err(Obstacle::TooLarge(span)) => {
                 Diagnostic::error(codes::TOO_LARGE, span, "this is too large to work out")
             }
@@ -144,8 +152,14 @@ fn cure(expr: &Expr) -> &'static str {
         ExprKind::Bind(..) | ExprKind::Op(Op::Card | Op::Min | Op::Max | Op::Size, _) => {
             "compute it in a WHILE loop, or keep it in a variable of its own"
         }
-        _ if expr.ty == crate::typing::Type::String => "a STRING can only be passed to an operation",
-        ExprKind::Name(_) => "an array whose size is a parameter of the root is compared cell by cell",
-        _ => "code has integers, BOOL, enumerations, records, pairs and total arrays; refine sets and sequences by arrays",
+        _ if expr.ty == crate::typing::Type::String => {
+            "a STRING can only be passed to an operation"
+        }
+        ExprKind::Name(_) => {
+            "an array whose size is a parameter of the root is compared cell by cell"
+        }
+        _ => {
+            "code has integers, BOOL, enumerations, records, pairs and total arrays; refine sets and sequences by arrays"
+        }
     }
 }

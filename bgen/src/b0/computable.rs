@@ -54,7 +54,9 @@ impl Computable<'_, '_> {
     pub fn predicate(&mut self, predicate: &Expr) -> Verdict {
         self.count(predicate)?;
         let verdict = match (&predicate.kind, predicate.as_op()) {
-            (ExprKind::Bind(binder, names, parts), _) => self.quantified(predicate, *binder, names, parts),
+            (ExprKind::Bind(binder, names, parts), _) => {
+                self.quantified(predicate, *binder, names, parts)
+            }
             (_, Some((Op::Truth | Op::Falsity, _))) => Ok(()),
             (_, Some((Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, parts))) => {
                 return parts.iter().try_for_each(|part| self.predicate(part));
@@ -79,8 +81,15 @@ impl Computable<'_, '_> {
         })
     }
 
-    fn quantified(&mut self, whole: &Expr, binder: Binder, names: &[SymbolId], parts: &[Expr]) -> Verdict {
-        let steps = parts.first().and_then(|body| self.program().quantifier_steps(binder, names, body));
+    fn quantified(
+        &mut self,
+        whole: &Expr,
+        binder: Binder,
+        names: &[SymbolId],
+        parts: &[Expr],
+    ) -> Verdict {
+        let steps =
+            parts.first().and_then(|body| self.program().quantifier_steps(binder, names, body));
         let (steps, conclusion) = steps.ok_or_else(|| self.obstacle_in(whole))?;
         self.bound.extend(names);
         steps.iter().try_for_each(|step| match step {
@@ -183,7 +192,9 @@ impl Computable<'_, '_> {
     fn obstacle_in(&self, expr: &Expr) -> Obstacle {
         let program = self.program();
         let is_missing = |name| {
-            !program.has_value(name) && !program.shapes.contains_key(&name) && !self.bound.contains(&name)
+            !program.has_value(name)
+                && !program.shapes.contains_key(&name)
+                && !self.bound.contains(&name)
         };
         match Program::find_free(expr, &is_missing).and_then(|it| Some((*it.as_name()?, it.span))) {
             Some((name, span)) => Obstacle::Name(name, span),
@@ -204,13 +215,16 @@ impl Computable<'_, '_> {
                 self.term(argument).and_then(|()| self.function(function, is_scalar))
             }
             (Op::Min | Op::Max | Op::Card, [set]) => match (op, set.as_op()) {
-                (_, Some((Op::Interval, items))) | (Op::Min | Op::Max, Some((Op::SetOf, items @ [_, ..]))) => {
+                (_, Some((Op::Interval, items)))
+                | (Op::Min | Op::Max, Some((Op::SetOf, items @ [_, ..]))) => {
                     items.iter().try_for_each(|item| self.term(item))
                 }
-                (Op::Min | Op::Max, Some((Op::Ran, [array]))) => match self.array(array)?.as_slice() {
-                    [axis] if axis.also.is_empty() => Ok(()),
-                    _ => Err(Obstacle::Form(expr.clone())),
-                },
+                (Op::Min | Op::Max, Some((Op::Ran, [array]))) => {
+                    match self.array(array)?.as_slice() {
+                        [axis] if axis.also.is_empty() => Ok(()),
+                        _ => Err(Obstacle::Form(expr.clone())),
+                    }
+                }
                 _ => Err(self.obstacle_in(expr)),
             },
             _ => Err(self.obstacle_in(expr)),
@@ -230,7 +244,9 @@ impl Computable<'_, '_> {
             return self.predicate(domain).and_then(|()| self.term(result));
         }
         match resolved.as_op() {
-            Some((Op::Prj1 | Op::Prj2, sets)) => sets.iter().try_for_each(|set| self.membership(set)),
+            Some((Op::Prj1 | Op::Prj2, sets)) => {
+                sets.iter().try_for_each(|set| self.membership(set))
+            }
             Some((Op::Succ | Op::Pred, [])) => Ok(()),
             _ if gives_scalar && self.is_listed(&resolved) => Ok(()),
             _ => Err(self.obstacle_in(function)),
@@ -241,7 +257,9 @@ impl Computable<'_, '_> {
     fn is_listed(&self, set: &Expr) -> bool {
         fn is_plain(value: &Value) -> bool {
             Program::ordinal_of(value).is_some_and(|it| it.unsigned_abs() < 1 << 120)
-                || value.as_pair().is_some_and(|(first, second)| is_plain(first) && is_plain(second))
+                || value
+                    .as_pair()
+                    .is_some_and(|(first, second)| is_plain(first) && is_plain(second))
         }
         self.program().listed_members(set).is_some_and(|members| members.iter().all(is_plain))
     }
@@ -261,9 +279,11 @@ impl Computable<'_, '_> {
             return if stored.same_layout(shape) { self.term(expr) } else { Err(mismatch()) };
         }
         match (shape, &expr.kind) {
-            (Shape::Record { .. }, ExprKind::Record(_)) | (Shape::Pair(_), ExprKind::Op(Op::Pair, _)) => {
-                expr.children().zip(shape.parts()).try_for_each(|(part, shape)| self.value(part, shape))
-            }
+            (Shape::Record { .. }, ExprKind::Record(_))
+            | (Shape::Pair(_), ExprKind::Op(Op::Pair, _)) => expr
+                .children()
+                .zip(shape.parts())
+                .try_for_each(|(part, shape)| self.value(part, shape)),
             (Shape::Array { axes, cell }, _) => self.array_value(expr, shape, axes, cell),
             (Shape::Scalar(_) | Shape::String, _) => self.term(expr),
             _ => match self.checker.value_shape(expr) {
@@ -340,19 +360,29 @@ impl Computable<'_, '_> {
     fn holds_shape(&mut self, shape: &Shape, set: &Expr) -> Verdict {
         let resolved = self.program().resolve(set).clone();
         match (shape, &resolved.kind) {
-            (Shape::Array { axes, cell }, ExprKind::Op(op, sets)) if is_arrow(*op) && sets.len() == 2 => {
+            (Shape::Array { axes, cell }, ExprKind::Op(op, sets))
+                if is_arrow(*op) && sets.len() == 2 =>
+            {
                 self.same_index_set(&sets[0], axes, set)?;
-                let is_simple = matches!(op, Op::TotalFunctions | Op::PartialFunctions | Op::Relations);
+                let is_simple =
+                    matches!(op, Op::TotalFunctions | Op::PartialFunctions | Op::Relations);
                 if !is_simple && !matches!(**cell, Shape::Scalar(_)) {
                     return Err(Obstacle::Form(set.clone()));
                 }
-                if matches!(op, Op::TotalSurjections | Op::PartialSurjections | Op::Bijections | Op::PartialBijections) {
+                if matches!(
+                    op,
+                    Op::TotalSurjections
+                        | Op::PartialSurjections
+                        | Op::Bijections
+                        | Op::PartialBijections
+                ) {
                     self.enumeration(&sets[1])?;
                 }
                 self.holds_shape(cell, &sets[1])
             }
             (Shape::Array { .. }, _) => Err(self.obstacle_in(set)),
-            (Shape::Record { .. }, ExprKind::Struct(_)) | (Shape::Pair(_), ExprKind::Op(Op::Product, _)) => {
+            (Shape::Record { .. }, ExprKind::Struct(_))
+            | (Shape::Pair(_), ExprKind::Op(Op::Product, _)) => {
                 let mut parts = shape.parts().into_iter().zip(resolved.children());
                 parts.try_for_each(|(shape, set)| self.holds_shape(shape, set))
             }
@@ -372,7 +402,9 @@ impl Computable<'_, '_> {
             (_, Some((Op::Interval, ends))) => ends.iter().try_for_each(|end| self.term(end)),
             (_, Some((Op::SetOf | Op::SequenceOf, []))) => Ok(()),
             (_, Some((Op::Union | Op::Intersection | Op::Difference | Op::Product, _)))
-            | (ExprKind::Struct(_), _) => resolved.children().try_for_each(|part| self.membership(part)),
+            | (ExprKind::Struct(_), _) => {
+                resolved.children().try_for_each(|part| self.membership(part))
+            }
             (ExprKind::Bind(Binder::Comprehension, names, parts), _) => {
                 self.bound.extend(names);
                 parts.iter().try_for_each(|part| self.predicate(part))
@@ -400,12 +432,20 @@ impl Computable<'_, '_> {
             _ if self.program().enumeration(set).is_some() => Ok(()),
             Some((Op::BoolSet, _) | (Op::SequenceOf, [])) => Ok(()),
             Some((Op::Interval | Op::SetOf, items)) => items.iter().try_for_each(|item| {
-                if item.ty == Type::String { Err(Obstacle::Form(item.clone())) } else { self.term(item) }
+                if item.ty == Type::String {
+                    Err(Obstacle::Form(item.clone()))
+                } else {
+                    self.term(item)
+                }
             }),
-            Some((Op::Union | Op::Product, sets)) => sets.iter().try_for_each(|it| self.enumeration(it)),
+            Some((Op::Union | Op::Product, sets)) => {
+                sets.iter().try_for_each(|it| self.enumeration(it))
+            }
             Some((Op::Intersection | Op::Difference, [left, right])) => self.inclusion(left, right),
             Some((Op::Dom | Op::Ran, [array])) => self.array(array).map(drop),
-            Some((Op::Image, [array, indices])) => self.array(array).and_then(|_| self.membership(indices)),
+            Some((Op::Image, [array, indices])) => {
+                self.array(array).and_then(|_| self.membership(indices))
+            }
             _ => Err(self.obstacle_in(set)),
         };
         verdict.or_else(|obstacle| if self.is_listed(set) { Ok(()) } else { Err(obstacle) })

@@ -90,7 +90,10 @@ impl<'a> Checker<'a> {
                             matches!(self.program.symbols[name].kind, SymbolKind::Set(_))
                         };
                         if let Some(&set) = set.as_name().filter(is_set) {
-                            offer(set, build::interval(build::integer(1, side.span), other.clone()));
+                            offer(
+                                set,
+                                build::interval(build::integer(1, side.span), other.clone()),
+                            );
                         }
                     }
                     _ => {}
@@ -120,7 +123,8 @@ impl<'a> Checker<'a> {
             missing.push(needed.len());
             needed.into_iter().for_each(|symbol| waiting.entry(symbol).or_default().push(index));
         }
-        let mut ready: VecDeque<usize> = (0..missing.len()).filter(|&at| missing[at] == 0).collect();
+        let mut ready: VecDeque<usize> =
+            (0..missing.len()).filter(|&at| missing[at] == 0).collect();
         while let Some(index) = ready.pop_front() {
             let Candidate { symbol, value } = &candidates[index];
             if self.program.has_value(*symbol) {
@@ -193,7 +197,9 @@ impl<'a> Checker<'a> {
         let claimed = self.claims.get(&symbol).filter(|shape| is_storable(shape)).cloned();
         let Some(shape) = claimed.or_else(|| self.shape_of_constant(&value)) else { return };
         let is_storable = shape.declared_hull().is_none_or(super::data::fits_64_bits);
-        if is_storable && shape != Shape::String && self.program.cells(&shape) <= super::limits::CELLS
+        if is_storable
+            && shape != Shape::String
+            && self.program.cells(&shape) <= super::limits::CELLS
         {
             self.program.shapes.insert(symbol, shape);
         }
@@ -271,7 +277,8 @@ impl<'a> Checker<'a> {
         } else if last.kind == ComponentKind::Implementation {
             (last.name.span, format!("add `VALUES {name} = ...`"))
         } else {
-            let cure = format!("value it in an implementation, or add `{name} = ...` to PROPERTIES");
+            let cure =
+                format!("value it in an implementation, or add `{name} = ...` to PROPERTIES");
             (symbol.span, cure)
         };
         Diagnostic::error(codes::UNVALUED, place, format!("`{name}` has no value"))
@@ -285,5 +292,6 @@ impl<'a> Checker<'a> {
 }
 
 fn mentions_op(expr: &Expr, op: Op) -> bool {
-    expr.as_op().is_some_and(|(own, _)| own == op) || expr.children().any(|child| mentions_op(child, op))
+    expr.as_op().is_some_and(|(own, _)| own == op)
+        || expr.children().any(|child| mentions_op(child, op))
 }

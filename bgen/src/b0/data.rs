@@ -97,7 +97,8 @@ impl Checker<'_> {
         let conjuncts: Vec<&Expr> = invariant.iter().collect();
         let foreign = self.foreign_variables(own);
         self.claim(&conjuncts, &|symbol, checker| {
-            checker.program.symbols[symbol].kind == SymbolKind::Variable && !foreign.contains(&symbol)
+            checker.program.symbols[symbol].kind == SymbolKind::Variable
+                && !foreign.contains(&symbol)
         });
         let mut met = foreign;
         stored.retain(|&variable| met.insert(variable));
@@ -225,7 +226,8 @@ impl Checker<'_> {
         let code = self.code_of(Program::ROOT);
         let mut met = HashSet::new();
         for component in self.frames[frame].chain {
-            let is_spec = std::ptr::eq(component, code) && code.kind != ComponentKind::Implementation;
+            let is_spec =
+                std::ptr::eq(component, code) && code.kind != ComponentKind::Implementation;
             for variable in component.variables.iter().filter(|it| it.concrete || is_spec) {
                 let symbol = self.symbol_in(frame, variable.symbol);
                 let owner = self.program.owners.get(&symbol);
@@ -237,7 +239,8 @@ impl Checker<'_> {
             }
             for constant in component.constants.iter().filter(|constant| constant.concrete) {
                 let symbol = constant.symbol;
-                let is_known = self.computable().term(&self.name(symbol, constant.span)).is_ok();
+                let name = self.name(symbol, constant.span);
+                let is_known = self.computable().term(&name).is_ok();
                 if self.program.shapes.contains_key(&symbol) && is_known && met.insert(symbol) {
                     self.program.constants.push(symbol);
                 }

@@ -134,7 +134,8 @@ impl<'a> Checker<'a> {
             ExprKind::Name(name) => return self.named_set_shape(*name),
             ExprKind::Struct(fields) => {
                 let fields = fields.iter();
-                let fields = fields.map(|(label, set)| Some((label.clone(), self.set_shape(set, owner)?)));
+                let fields =
+                    fields.map(|(label, set)| Some((label.clone(), self.set_shape(set, owner)?)));
                 let fields = fields.collect::<Option<_>>()?;
                 return Some(Shape::Record { name: self.record_name(set, owner), fields });
             }
@@ -256,7 +257,7 @@ impl<'a> Checker<'a> {
             Some((Op::Interval, _)) if !self.program.is_closed(&resolved) => !axis.also.is_empty(),
             _ => axis.also.is_empty() && self.program.is_closed(&resolved),
         };
-        is_exact.then_some(axis)
+        is_exact.then(|| vec![axis])
     }
 
     fn record_name(&self, set: &Expr, owner: SymbolId) -> Text {

@@ -64,18 +64,28 @@ impl Checker<'_> {
             SubstKind::Select { branches, otherwise: Some(otherwise) } if branches.len() == 1 => {
                 SubstKind::If { branches, otherwise: Some(otherwise) }
             }
-            SubstKind::Select { .. } => {
-                self.refuse_choice("SELECT", span, "write IF ... ELSIF ... END, which says which branch wins")
+            SubstKind::Select { .. } => self.refuse_choice(
+                "SELECT",
+                span,
+                "write IF ... ELSIF ... END, which says which branch wins",
+            ),
+            SubstKind::Choice(_) => {
+                self.refuse_choice("CHOICE", span, "keep one branch, or decide with IF")
             }
-            SubstKind::Choice(_) => self.refuse_choice("CHOICE", span, "keep one branch, or decide with IF"),
-            SubstKind::Any { names, predicate, body } => self.bind_locals("ANY", names, &predicate, *body, span),
-            SubstKind::Let { names, predicate, body } => self.bind_locals("LET", names, &predicate, *body, span),
+            SubstKind::Any { names, predicate, body } => {
+                self.bind_locals("ANY", names, &predicate, *body, span)
+            }
+            SubstKind::Let { names, predicate, body } => {
+                self.bind_locals("LET", names, &predicate, *body, span)
+            }
             SubstKind::BecomesIn { targets, set } => self
                 .becomes_in(&targets, &set, may_choose, span)
                 .unwrap_or_else(|| self.refuse_choice("::", span, "assign one member with `:=`")),
             SubstKind::BecomesSuchThat { targets, predicate } => self
                 .becomes_such_that(&targets, &predicate, may_choose, span)
-                .unwrap_or_else(|| self.refuse_choice(":( )", span, "compute the value, and assign it with `:=`")),
+                .unwrap_or_else(|| {
+                    self.refuse_choice(":( )", span, "compute the value, and assign it with `:=`")
+                }),
             other => other,
         };
         for body in subst.parts_mut().1 {
@@ -98,7 +108,11 @@ impl Checker<'_> {
         span: Span,
     ) -> SubstKind {
         let Some(Solution { values, rest }) = solve(&names, predicate) else {
-            return self.refuse_choice(keyword, span, "declare the names with VAR, and assign each a value");
+            return self.refuse_choice(
+                keyword,
+                span,
+                "declare the names with VAR, and assign each a value",
+            );
         };
         let assign = |(name, value)| build::assign(self.name(name, span), value, span);
         let mut steps: Vec<Subst> = values.into_iter().map(assign).collect();

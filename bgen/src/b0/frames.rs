@@ -44,7 +44,15 @@ impl<'a> Checker<'a> {
         }
         let repeated = self.frames.values().any(|frame| frame.module == module);
         let (names, exported, parts) = (HashMap::new(), HashMap::new(), Vec::new());
-        Some(self.frames.push(Frame { module, chain, instance: None, names, exported, parts, repeated }))
+        Some(self.frames.push(Frame {
+            module,
+            chain,
+            instance: None,
+            names,
+            exported,
+            parts,
+            repeated,
+        }))
     }
 
     pub(super) fn within_copy_limit(&mut self) -> Option<()> {
@@ -117,7 +125,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Gives the parameters of `frame` the actuals of `link`, which belongs to `client`.
-    pub(super) fn pass_actuals(&mut self, client: FrameId, link: &Link, frame: FrameId) -> Vec<Expr> {
+    pub(super) fn pass_actuals(
+        &mut self,
+        client: FrameId,
+        link: &Link,
+        frame: FrameId,
+    ) -> Vec<Expr> {
         let actuals: Vec<Expr> =
             link.actuals.iter().map(|actual| self.copy_expr(client, actual)).collect();
         let formals = &self.frames[frame].chain[0].parameters;

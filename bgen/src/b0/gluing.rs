@@ -52,7 +52,8 @@ impl Checker<'_> {
         let Some(variable) = self.first_abstract(term).filter(|_| depth > 0) else { return };
         let equation = Equation { instance, term: term.clone(), value: value.clone() };
         self.equations.entry(variable).or_default().push(equation);
-        let combine = |op, left: &Expr, right: &Expr| build::arithmetic(op, left.clone(), right.clone());
+        let combine =
+            |op, left: &Expr, right: &Expr| build::arithmetic(op, left.clone(), right.clone());
         let solved = match term.as_op() {
             Some((Op::Add, [left, right])) => vec![
                 (left, combine(Op::Subtract, value, right)),
@@ -75,7 +76,12 @@ impl Checker<'_> {
 
     /// The guard for `conjuncts` in the code of `instance`. Its own invariant holds only `at_entry`
     /// to a public operation.
-    pub(super) fn guard(&mut self, instance: InstanceId, conjuncts: &[&Expr], at_entry: bool) -> Guard {
+    pub(super) fn guard(
+        &mut self,
+        instance: InstanceId,
+        conjuncts: &[&Expr],
+        at_entry: bool,
+    ) -> Guard {
         let mut guard = Guard::default();
         for conjunct in conjuncts {
             let text = self.program.describe(conjunct);
@@ -116,7 +122,9 @@ impl Checker<'_> {
         }
         let equations = self.equations.get(&variable).into_iter().flatten();
         let values: Vec<Expr> = equations
-            .filter(|equation| rewriting.stable.contains(&equation.instance) && equation.term == *expr)
+            .filter(|equation| {
+                rewriting.stable.contains(&equation.instance) && equation.term == *expr
+            })
             .map(|equation| equation.value.clone())
             .collect();
         rewriting.open.push(expr.clone());
@@ -179,7 +187,13 @@ impl Checker<'_> {
         Some((build::interval(low, high), array))
     }
 
-    fn warn_unchecked(&mut self, instance: InstanceId, written: &Expr, predicate: &Expr, obstacle: &Obstacle) {
+    fn warn_unchecked(
+        &mut self,
+        instance: InstanceId,
+        written: &Expr,
+        predicate: &Expr,
+        obstacle: &Obstacle,
+    ) {
         // The card checks what concerns its own state, and a reported datum explains itself.
         let instances = &self.program.instances;
         let is_split = instances.values().any(|instance| instance.kind == InstanceKind::Remote);
@@ -194,10 +208,14 @@ impl Checker<'_> {
                 let name = &symbol.name;
                 match symbol.kind {
                     SymbolKind::Variable if is_split => {
-                        format!("the host cannot read `{name}`, so only the card's own preconditions cover this")
+                        format!(
+                            "the host cannot read `{name}`, so only the card's own preconditions cover this"
+                        )
                     }
                     SymbolKind::Variable => {
-                        format!("code cannot read `{name}`; an equality in a gluing invariant would let it")
+                        format!(
+                            "code cannot read `{name}`; an equality in a gluing invariant would let it"
+                        )
                     }
                     _ => format!("`{name}` has no value here"),
                 }

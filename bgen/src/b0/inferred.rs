@@ -39,7 +39,8 @@ impl Checker<'_> {
 
     /// Whether a range that someone declared shows in the shape of `expr`.
     pub(super) fn has_declared_part(&self, expr: &Expr) -> bool {
-        !self.program.is_closed(expr) || expr.as_name().is_some_and(|it| self.claims.contains_key(it))
+        !self.program.is_closed(expr)
+            || expr.as_name().is_some_and(|it| self.claims.contains_key(it))
     }
 
     pub(super) fn widened(&self, shape: &Shape) -> Shape {
@@ -77,8 +78,12 @@ impl Checker<'_> {
             },
             ExprKind::Record(fields) => {
                 let fields = fields.iter();
-                let fields = fields.map(|(label, it)| Some((label.clone(), self.infer(it, reading)?)));
-                Some(Shape::Record { name: "record".into(), fields: fields.collect::<Option<_>>()? })
+                let fields =
+                    fields.map(|(label, it)| Some((label.clone(), self.infer(it, reading)?)));
+                Some(Shape::Record {
+                    name: "record".into(),
+                    fields: fields.collect::<Option<_>>()?,
+                })
             }
             ExprKind::Bind(Binder::Lambda, names, parts) => self.tabulated(names, parts, reading),
             ExprKind::Op(op, operands) => self.infer_operator(expr, *op, operands, reading),
@@ -91,7 +96,10 @@ impl Checker<'_> {
     fn is_loose_integer(&self, expr: &Expr) -> bool {
         let varies = |name: &SymbolId| {
             let kind = self.program.symbols[*name].kind;
-            matches!(kind, SymbolKind::Variable | SymbolKind::Output | SymbolKind::Local | SymbolKind::Bound)
+            matches!(
+                kind,
+                SymbolKind::Variable | SymbolKind::Output | SymbolKind::Local | SymbolKind::Bound
+            )
         };
         match self.program.stored_shape(expr) {
             Some(shape) => shape.ranges().is_some() && expr.as_name().is_some_and(varies),
@@ -209,14 +217,16 @@ impl Checker<'_> {
         while let Type::Pair(items) = ty {
             (count, ty) = (count + 1, &items.0);
         }
-        let rows: Option<Vec<_>> = indices.iter().map(|index| flatten_pairs(index, count)).collect();
+        let rows: Option<Vec<_>> =
+            indices.iter().map(|index| flatten_pairs(index, count)).collect();
         let rows = rows?;
         let axis = |column: usize| {
             let Shape::Scalar(scalar) = self.value_shape(rows[0][column])? else { return None };
             let ScalarKind::Int { .. } = scalar.kind else {
                 return Some(Scalar { kind: scalar.kind, also: Vec::new() });
             };
-            let points = rows.iter().map(|row| self.program.ordinal(row[column]).map(Interval::point));
+            let points =
+                rows.iter().map(|row| self.program.ordinal(row[column]).map(Interval::point));
             points.reduce(|all, point| Some(all?.hull(point?)))?.map(int_axis)
         };
         let axes: Vec<Axis> = (0..count).map(axis).collect::<Option<_>>()?;
@@ -232,7 +242,9 @@ impl Checker<'_> {
         }
         let exact = self.bounds(expr).unwrap_or(operands);
         match fits_64_bits(operands) {
-            true => exact.meet(operands.machine()).filter(|it| fits_64_bits(*it)).unwrap_or(operands),
+            true => {
+                exact.meet(operands.machine()).filter(|it| fits_64_bits(*it)).unwrap_or(operands)
+            }
             false => exact,
         }
     }

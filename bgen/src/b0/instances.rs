@@ -234,7 +234,11 @@ impl<'a> Checker<'a> {
         self.visit_in_order(Program::ROOT, &mut HashMap::new())
     }
 
-    fn visit_in_order(&mut self, id: InstanceId, done: &mut HashMap<InstanceId, bool>) -> Option<()> {
+    fn visit_in_order(
+        &mut self,
+        id: InstanceId,
+        done: &mut HashMap<InstanceId, bool>,
+    ) -> Option<()> {
         let instance = &self.program.instances[id];
         match done.get(&id) {
             Some(true) => return Some(()),

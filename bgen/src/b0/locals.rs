@@ -105,7 +105,8 @@ impl Checker<'_> {
                 let is_open = self.program.symbols[local].kind == SymbolKind::Local
                     && !self.declared_locals.contains(&local)
                     && !matches!(self.program.shapes.get(&local), Some(Shape::Scalar(_)));
-                let Some(given) = is_open.then(|| self.given_shape(subst, position)).flatten() else {
+                let Some(given) = is_open.then(|| self.given_shape(subst, position)).flatten()
+                else {
                     continue;
                 };
                 let given = given.map_ranges(|range| range.meet(arithmetic).unwrap_or(arithmetic));
@@ -113,7 +114,9 @@ impl Checker<'_> {
                     Some(known) => widen_part(known, target, &given),
                     None if target.as_name().is_none() => continue,
                     None if matches!(given, Shape::Scalar(_)) => given.map_ranges(|_| arithmetic),
-                    None if given == Shape::String || self.program.cells(&given) > CELLS => continue,
+                    None if given == Shape::String || self.program.cells(&given) > CELLS => {
+                        continue;
+                    }
                     None => self.named_after(given, local),
                 };
                 changed |= self.program.shapes.get(&local) != Some(&widened);
@@ -165,7 +168,11 @@ impl Checker<'_> {
                     let text = self.program.describe(&name);
                     let message = format!("`{text}` has no type that code can store");
                     let error = Diagnostic::error(codes::NO_CONCRETE_TYPE, name.span, message);
-                    self.sink.push(error.help(format!("assign it whole first, as in `{text} := (0..9) * {{0}}`")));
+                    self.sink.push(
+                        error.help(format!(
+                            "assign it whole first, as in `{text} := (0..9) * {{0}}`"
+                        )),
+                    );
                 }
             }
             self.reported.insert(local);
@@ -178,7 +185,9 @@ fn widen_part(whole: &Shape, target: &Expr, given: &Shape) -> Shape {
     fn descend(shape: &Shape, steps: &[Option<&str>], given: &Shape) -> Shape {
         let Some((step, rest)) = steps.split_last() else { return hull(shape, given) };
         let index = match (shape, step) {
-            (Shape::Record { fields, .. }, Some(label)) => fields.iter().position(|(it, _)| **it == **label),
+            (Shape::Record { fields, .. }, Some(label)) => {
+                fields.iter().position(|(it, _)| **it == **label)
+            }
             _ => Some(0),
         };
         let widen = |(at, part): (usize, &Shape)| {

@@ -111,7 +111,8 @@ impl Checker<'_> {
                 build::node(Op::ShiftLeft, operands, Type::Integer, span)
             }
         };
-        if let Native::Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power) = native
+        if let Native::Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power) =
+            native
         {
             let [low, high] = ends;
             conjuncts.push(build::relation(Op::In, result.clone(), build::interval(low, high)));
@@ -127,7 +128,9 @@ fn unbindable(constant: &str, operation: &str) -> Diagnostic {
         let names: Vec<&str> = NATIVES[..12].iter().map(|(name, _)| *name).collect();
         format!("the operations are {}", names.join(", "))
     } else {
-        format!("PROPERTIES must type it, as in `{constant} : (0..255) * (0..255) --> 0..255`, and not define it")
+        format!(
+            "PROPERTIES must type it, as in `{constant} : (0..255) * (0..255) --> 0..255`, and not define it"
+        )
     };
     Diagnostic::error(codes::BAD_OPTION, Span::NOWHERE, message).help(cure)
 }

@@ -34,14 +34,23 @@ impl<'a> Checker<'a> {
             }
         }
         let mut drafts = Vec::new();
-        let own = chain[0].operations.iter().map(|operation| (operation.symbol, (frame, operation)));
+        let own =
+            chain[0].operations.iter().map(|operation| (operation.symbol, (frame, operation)));
         let promoted = chain[0].promoted.iter();
-        let promoted = promoted.filter_map(|&(symbol, _)| Some((symbol, self.specification(frame, symbol)?)));
+        let promoted =
+            promoted.filter_map(|&(symbol, _)| Some((symbol, self.specification(frame, symbol)?)));
         let public: Vec<_> = own.chain(promoted).collect();
-        let local = self.code_of(instance).local_operations.iter().map(|it| (it.symbol, (frame, it)));
+        let local =
+            self.code_of(instance).local_operations.iter().map(|it| (it.symbol, (frame, it)));
         for (index, (symbol, specification)) in public.iter().copied().chain(local).enumerate() {
             let versions = versions.remove(&symbol).unwrap_or_default();
-            drafts.push(self.draft(instance, symbol, specification, &versions, index >= public.len()));
+            drafts.push(self.draft(
+                instance,
+                symbol,
+                specification,
+                &versions,
+                index >= public.len(),
+            ));
         }
         if self.program.instances[instance].kind == InstanceKind::Translated {
             let initialisation = self.initialisation(instance);
@@ -73,13 +82,24 @@ impl<'a> Checker<'a> {
         // The module's own calls reach the original of a promoted operation, and clients this one.
         let own = if promotion.is_some() && is_translated { self.fresh(called) } else { called };
         let span = versions.last().map_or(specified.span, |(_, version)| version.span);
-        let mut draft = Draft { symbol: own, specification, body: None, is_damaged: false, selected: Vec::new() };
+        let mut draft = Draft {
+            symbol: own,
+            specification,
+            body: None,
+            is_damaged: false,
+            selected: Vec::new(),
+        };
         match promotion {
             _ if !is_translated => {}
             Some(&(_, span)) => {
                 self.frames[frame].exported.insert(symbol, own);
-                let names = |symbols: &[SymbolId]| symbols.iter().map(|&it| self.name(it, span)).collect();
-                let kind = SubstKind::Call { outputs: names(&outputs), operation: called, inputs: names(&inputs) };
+                let names =
+                    |symbols: &[SymbolId]| symbols.iter().map(|&it| self.name(it, span)).collect();
+                let kind = SubstKind::Call {
+                    outputs: names(&outputs),
+                    operation: called,
+                    inputs: names(&inputs),
+                };
                 draft.body = Some(Subst { kind, span });
             }
             None => self.copy_code(frame, &mut draft, versions, &inputs, &outputs),
@@ -95,10 +115,22 @@ impl<'a> Checker<'a> {
             }
         }
         inputs.iter().for_each(|&input| self.drop_checks_of_guard(input));
-        let doc = specified.doc.clone().or_else(|| versions.iter().find_map(|(_, it)| it.doc.clone()));
+        let doc =
+            specified.doc.clone().or_else(|| versions.iter().find_map(|(_, it)| it.doc.clone()));
         let name = self.program.symbols[symbol].name.clone();
         let (carried, precondition, body) = (Vec::new(), Guard::default(), None);
-        let operation = Operation { name, instance, span, doc, local, inputs, outputs, carried, precondition, body };
+        let operation = Operation {
+            name,
+            instance,
+            span,
+            doc,
+            local,
+            inputs,
+            outputs,
+            carried,
+            precondition,
+            body,
+        };
         self.program.operations.insert(own, operation);
         self.program.instances[instance].operations.push(own);
         draft
@@ -131,9 +163,9 @@ impl<'a> Checker<'a> {
         if kind == ComponentKind::Implementation {
             self.claim_signature(frame, &body, inputs, &[]);
         }
-        let errors = self.sink.error_count();
+        let errors = self.sink.errors();
         self.determinise(&mut body, kind == ComponentKind::Implementation);
-        draft.is_damaged = self.sink.error_count() > errors;
+        draft.is_damaged = self.sink.errors() > errors;
         draft.body = Some(body);
     }
 
@@ -141,11 +173,17 @@ impl<'a> Checker<'a> {
     fn claim_by_type(&mut self, formal: SymbolId) {
         let name = self.name(formal, Span::NOWHERE);
         let by_type = match name.ty {
-            typing::Type::Integer | typing::Type::Element(_) => self.value_shape(&name).or_else(|| {
-                let is_input = self.program.symbols[formal].kind == SymbolKind::Input;
-                let is_endless = is_input && name.ty == typing::Type::Integer;
-                Some(super::Shape::int(if is_endless { crate::interval::Interval::ALL } else { self.program.int }))
-            }),
+            typing::Type::Integer | typing::Type::Element(_) => {
+                self.value_shape(&name).or_else(|| {
+                    let is_input = self.program.symbols[formal].kind == SymbolKind::Input;
+                    let is_endless = is_input && name.ty == typing::Type::Integer;
+                    Some(super::Shape::int(if is_endless {
+                        crate::interval::Interval::ALL
+                    } else {
+                        self.program.int
+                    }))
+                })
+            }
             _ => self.value_shape(&name),
         };
         self.claims.extend(by_type.map(|shape| (formal, shape)));
@@ -154,7 +192,8 @@ impl<'a> Checker<'a> {
     fn require_fixed_size(&mut self, formal: SymbolId) {
         if self.program.shapes.get(&formal).is_some_and(|shape| shape.is_sized_at_run_time()) {
             let symbol = &self.program.symbols[formal];
-            let message = format!("the size of `{}` depends on a parameter of the root", symbol.name);
+            let message =
+                format!("the size of `{}` depends on a parameter of the root", symbol.name);
             let error = Diagnostic::error(codes::NO_CONCRETE_TYPE, symbol.span, message);
             self.sink.push(error.help("import the machine with a constant for that parameter"));
         }
@@ -166,11 +205,13 @@ impl<'a> Checker<'a> {
         let is_implementation = code.kind == ComponentKind::Implementation;
         let has_variables = !self.program.instances[instance].variables.is_empty();
         // A refinement that says nothing keeps what its abstraction does.
-        let inherited = self.frames[frame].chain.iter().rev().find_map(|it| it.initialisation.as_ref());
+        let inherited =
+            self.frames[frame].chain.iter().rev().find_map(|it| it.initialisation.as_ref());
         let inherited = inherited.filter(|_| has_variables && !is_implementation);
         let own = code.initialisation.as_ref().or(inherited).map(|written| {
             let mut own = self.copy_subst(frame, &mut Scope::new(), written);
-            let is_data_only = instance != Program::ROOT && self.frames[frame].chain[0].operations.is_empty();
+            let is_data_only =
+                instance != Program::ROOT && self.frames[frame].chain[0].operations.is_empty();
             self.determinise(&mut own, is_implementation || is_data_only);
             own
         });
@@ -192,7 +233,8 @@ impl<'a> Checker<'a> {
             _ => true,
         });
         conjuncts.extend(&draft.selected);
-        let hidden: Vec<_> = outputs.iter().filter_map(|it| self.program.shapes.remove_entry(it)).collect();
+        let hidden: Vec<_> =
+            outputs.iter().filter_map(|it| self.program.shapes.remove_entry(it)).collect();
         let precondition = self.guard(instance, &conjuncts, at_entry);
         self.program.shapes.extend(hidden);
         if self.changes_state(rest) {

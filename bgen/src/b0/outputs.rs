@@ -41,7 +41,8 @@ impl<'a> Checker<'a> {
         inputs: &[SymbolId],
         outputs: &[SymbolId],
     ) -> Subst {
-        let formals = operation.inputs.iter().zip(inputs).chain(operation.outputs.iter().zip(outputs));
+        let formals =
+            operation.inputs.iter().zip(inputs).chain(operation.outputs.iter().zip(outputs));
         let mut scope: Scope = formals.map(|(formal, own)| (*formal, *own)).collect();
         self.copy_subst(frame, &mut scope, &operation.body)
     }
@@ -82,7 +83,9 @@ impl<'a> Checker<'a> {
     }
 
     fn add_given(&mut self, frame: FrameId, subst: &Subst, output: SymbolId, given: &mut Given) {
-        if let SubstKind::Any { names, predicate, .. } | SubstKind::Let { names, predicate, .. } = &subst.kind {
+        if let SubstKind::Any { names, predicate, .. } | SubstKind::Let { names, predicate, .. } =
+            &subst.kind
+        {
             self.claim_bound(names, predicate);
         }
         for (position, target) in subst.targets().iter().enumerate() {
@@ -102,7 +105,8 @@ impl<'a> Checker<'a> {
                 }
                 Some(shape) => {
                     given.declared |= !is_literal;
-                    given.shape = Some(given.shape.as_ref().map_or(shape.clone(), |it| hull(it, &shape)));
+                    given.shape =
+                        Some(given.shape.as_ref().map_or(shape.clone(), |it| hull(it, &shape)));
                 }
                 None => given.unknown |= !is_local,
             }
@@ -139,7 +143,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn called_output(&mut self, frame: FrameId, called: SymbolId, position: usize) -> Option<Shape> {
+    fn called_output(
+        &mut self,
+        frame: FrameId,
+        called: SymbolId,
+        position: usize,
+    ) -> Option<Shape> {
         if let Some(operation) = self.program.operations.get(&called) {
             return self.program.shapes.get(operation.outputs.get(position)?).cloned();
         }

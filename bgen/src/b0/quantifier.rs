@@ -31,7 +31,9 @@ impl Program {
         body: &'e Expr,
     ) -> Option<(Vec<Step<'e>>, Option<&'e Expr>)> {
         let (premise, conclusion) = match (binder, body.as_op()) {
-            (Binder::ForAll, Some((Op::Implies, [premise, conclusion]))) => (premise, Some(conclusion)),
+            (Binder::ForAll, Some((Op::Implies, [premise, conclusion]))) => {
+                (premise, Some(conclusion))
+            }
             (Binder::Exists, _) => (body, None),
             _ => return None,
         };
@@ -55,16 +57,21 @@ impl Program {
                     waiting.remove(index);
                     (name, source)
                 }
-                None => open.iter().find_map(|&name| {
-                    Some((name, self.between(name, &waiting, &is_ready)?))
-                })?,
+                None => open
+                    .iter()
+                    .find_map(|&name| Some((name, self.between(name, &waiting, &is_ready)?)))?,
             };
             open.retain(|&other| other != name);
             steps.push(Step::Each(name, source));
         }
     }
 
-    fn generator<'e>(&self, conjunct: &'e Expr, open: &[SymbolId], is_ready: &impl Fn(&Expr) -> bool) -> Option<(SymbolId, Source<'e>)> {
+    fn generator<'e>(
+        &self,
+        conjunct: &'e Expr,
+        open: &[SymbolId],
+        is_ready: &impl Fn(&Expr) -> bool,
+    ) -> Option<(SymbolId, Source<'e>)> {
         let (op, [item, other]) = conjunct.as_op()? else { return None };
         let name = *item.as_name().filter(|name| open.contains(name) && is_ready(other))?;
         match op {
@@ -77,7 +84,12 @@ impl Program {
     }
 
     /// An interval around an integer that comparisons bound, as in `i : NAT & i < n`.
-    fn between<'e>(&self, name: SymbolId, conjuncts: &[&'e Expr], is_ready: &impl Fn(&Expr) -> bool) -> Option<Source<'e>> {
+    fn between<'e>(
+        &self,
+        name: SymbolId,
+        conjuncts: &[&'e Expr],
+        is_ready: &impl Fn(&Expr) -> bool,
+    ) -> Option<Source<'e>> {
         let (mut low, mut high, mut is_natural) = (None, None, false);
         for conjunct in conjuncts {
             let Some((op, [left, right])) = conjunct.as_op() else { continue };

@@ -97,7 +97,9 @@ impl Shape {
     pub(super) fn map_scalars(&self, change: &mut impl FnMut(&Scalar) -> Scalar) -> Self {
         match self {
             Self::Scalar(scalar) => Self::Scalar(change(scalar)),
-            _ => self.with_parts(self.parts().iter().map(|part| part.map_scalars(change)).collect()),
+            _ => {
+                self.with_parts(self.parts().iter().map(|part| part.map_scalars(change)).collect())
+            }
         }
     }
 

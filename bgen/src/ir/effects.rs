@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::{Block, Effects, ExprKind, InstanceKind, Node, Program, RoutineId, RoutineKind, SiteId, Stmt, walk};
+use super::{
+    Block, Effects, ExprKind, InstanceKind, Node, Program, RoutineId, RoutineKind, SiteId, Stmt,
+    walk,
+};
 
 /// The check that a node makes itself.
 pub fn site_of(node: Node<'_>) -> Option<SiteId> {
@@ -10,7 +13,9 @@ pub fn site_of(node: Node<'_>) -> Option<SiteId> {
         Node::Stmt(Stmt::Check { site, .. }) => Some(*site),
         Node::Stmt(_) => None,
         Node::Expr(expr) => match &expr.kind {
-            ExprKind::Checked(_, bounds) | ExprKind::Arith { overflow: Some(bounds), .. } => Some(bounds.site),
+            ExprKind::Checked(_, bounds) | ExprKind::Arith { overflow: Some(bounds), .. } => {
+                Some(bounds.site)
+            }
             ExprKind::NonZero(_, site) => Some(*site),
             _ => None,
         },
@@ -27,7 +32,12 @@ fn callee_of(node: Node<'_>) -> Option<RoutineId> {
 
 /// The routines that can run, each after all that it calls.
 pub fn callees_first(program: &Program) -> Vec<RoutineId> {
-    fn visit(program: &Program, id: RoutineId, met: &mut HashSet<RoutineId>, order: &mut Vec<RoutineId>) {
+    fn visit(
+        program: &Program,
+        id: RoutineId,
+        met: &mut HashSet<RoutineId>,
+        order: &mut Vec<RoutineId>,
+    ) {
         if !met.insert(id) {
             return;
         }
@@ -64,7 +74,7 @@ pub fn of_routine(program: &Program, routine: RoutineId) -> Effects {
 pub fn add_block(program: &Program, block: &Block, effects: &mut Effects) -> bool {
     let mut fails = false;
     // The variable that an assignment replaces whole is not read by it.
-    let mut replaced = Vec::new();
+    let mut replaced: Vec<&super::Expr> = Vec::new();
     walk(block, &mut |node| {
         fails |= site_of(node).is_some();
         if let Some(callee) = callee_of(node) {
@@ -97,14 +107,23 @@ pub fn add_block(program: &Program, block: &Block, effects: &mut Effects) -> boo
 }
 
 /// Adds what a call does on `instance`, and returns whether the instance itself may refuse it.
-pub fn add_call(program: &Program, instance: super::InstanceId, routine: RoutineId, effects: &mut Effects) -> bool {
+pub fn add_call(
+    program: &Program,
+    instance: super::InstanceId,
+    routine: RoutineId,
+    effects: &mut Effects,
+) -> bool {
     let (kind, routine) = (program.unit_of(instance).kind, &program.routines[routine]);
     match (kind, routine.kind) {
         (InstanceKind::Translated, _) => {
             let place = |&named| program.relocate(instance, named);
             let inner = &routine.effects;
-            effects.reads.extend(inner.reads.iter().map(|(owner, variable)| (place(owner), *variable)));
-            effects.writes.extend(inner.writes.iter().map(|(owner, variable)| (place(owner), *variable)));
+            effects
+                .reads
+                .extend(inner.reads.iter().map(|(owner, variable)| (place(owner), *variable)));
+            effects
+                .writes
+                .extend(inner.writes.iter().map(|(owner, variable)| (place(owner), *variable)));
             effects.drives.extend(inner.drives.iter().map(place));
             effects.observes.extend(inner.observes.iter().map(place));
         }

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::{
+    Block, Enum, EnumId, Expr, ExprKind, Node, Program, Stmt, Type, VariableId, effects, walk,
+};
 use crate::arena::Arena;
-use super::{Block, Enum, EnumId, Expr, ExprKind, Node, Program, Stmt, Type, VariableId, effects, walk};
 
 type Live = BTreeSet<VariableId>;
 
@@ -13,7 +15,13 @@ pub fn remove_dead_stores(program: &mut Program) {
         loop {
             let outputs: Live = routine.outputs.iter().copied().collect();
             let useful = useful([&routine.guard, &routine.body], &outputs);
-            let mut sweep = Sweep { enums: &program.enums, useful, removes: true, in_loop: false, again: false };
+            let mut sweep = Sweep {
+                enums: &program.enums,
+                useful,
+                removes: true,
+                in_loop: false,
+                again: false,
+            };
             let mut live = outputs;
             sweep.block(&mut routine.body, &mut live);
             sweep.block(&mut routine.guard, &mut live);
@@ -91,7 +99,9 @@ impl Sweep<'_> {
             }
             self.statement(&mut stmt, live);
             match stmt {
-                Stmt::If { ref branches, .. } if is_hollow(&stmt) && branches.iter().all(|it| !it.0.may_fail()) => {
+                Stmt::If { ref branches, .. }
+                    if is_hollow(&stmt) && branches.iter().all(|it| !it.0.may_fail()) =>
+                {
                     self.again = true;
                 }
                 Stmt::Match { .. } if is_hollow(&stmt) => {
@@ -111,7 +121,9 @@ impl Sweep<'_> {
                 let is_unread = |it| !live.contains(&it) || !self.useful.contains(&it);
                 local(target.base()).is_some_and(is_unread) || target.kind == value.kind
             }
-            Stmt::Discard(expr) => !fails_itself(expr) && !matches!(expr.base().kind, ExprKind::Apply(..)),
+            Stmt::Discard(expr) => {
+                !fails_itself(expr) && !matches!(expr.base().kind, ExprKind::Apply(..))
+            }
             Stmt::Match { .. } => is_hollow(stmt),
             _ => false,
         }
@@ -219,7 +231,9 @@ fn fails_itself(expr: &Expr) -> bool {
     match expr.kind {
         ExprKind::Checked(..) | ExprKind::NonZero(..) | ExprKind::Apply(..) => true,
         ExprKind::Arith { ref overflow, .. } => overflow.is_some(),
-        ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Conditional(_) | ExprKind::Quantified(_) => expr.may_fail(),
+        ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Conditional(_) | ExprKind::Quantified(_) => {
+            expr.may_fail()
+        }
         _ => false,
     }
 }
@@ -228,7 +242,11 @@ fn fails_itself(expr: &Expr) -> bool {
 fn discard(mut expr: Expr, block: &mut Block) {
     if fails_itself(&expr) {
         while expr.ty.is_aggregate() {
-            expr = if matches!(expr.ty, Type::Array(_)) { expr.cell(Expr::int(0)) } else { expr.field(0) };
+            expr = if matches!(expr.ty, Type::Array(_)) {
+                expr.cell(Expr::int(0))
+            } else {
+                expr.field(0)
+            };
         }
         return block.push(Stmt::Discard(expr));
     }

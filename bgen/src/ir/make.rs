@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Arith, ArrayType, Block, Bounds, Compare, Expr, ExprKind, Ints, Quantified, RecordType, SiteId, Type};
+use super::{
+    Arith, ArrayType, Block, Bounds, Compare, Expr, ExprKind, Ints, Quantified, RecordType, SiteId,
+    Type,
+};
 use crate::interval::Interval;
 
 impl Arith {
@@ -28,7 +31,8 @@ impl Arith {
     }
 
     fn bitwise_range(self, left: Interval, right: Interval) -> Interval {
-        let mask = [left, right].into_iter().filter(|side| side.low >= 0).map(|side| side.high).min();
+        let mask =
+            [left, right].into_iter().filter(|side| side.low >= 0).map(|side| side.high).min();
         match (self, left.single().zip(right.single()), mask) {
             (Self::BitAnd, Some((left, right)), _) => Interval::point(left & right),
             (Self::BitOr, Some((left, right)), _) => Interval::point(left | right),
@@ -46,7 +50,9 @@ impl Type {
             (Self::Array(array), [cell]) => {
                 Self::Array(Arc::new(ArrayType { length: array.length, cell: cell.clone() }))
             }
-            (Self::Pair(_), [first, second]) => Self::Pair(Arc::new([first.clone(), second.clone()])),
+            (Self::Pair(_), [first, second]) => {
+                Self::Pair(Arc::new([first.clone(), second.clone()]))
+            }
             (Self::Record(record), _) => {
                 let labels = record.fields.iter().map(|(label, _)| label.clone());
                 let (name, fields) = (record.name.clone(), labels.zip(parts).collect());
@@ -59,7 +65,8 @@ impl Type {
     pub(super) fn map_ints(&self, change: &impl Fn(Ints) -> Ints) -> Self {
         match self {
             Self::Int(ints) => Self::Int(change(*ints)),
-            _ => self.with_parts(self.parts().into_iter().map(|part| part.map_ints(change)).collect()),
+            _ => self
+                .with_parts(self.parts().into_iter().map(|part| part.map_ints(change)).collect()),
         }
     }
 
@@ -128,13 +135,20 @@ impl Expr {
             (_, ExprKind::Int(_), ExprKind::Int(_), Some(value)) => Self::int(value),
             (Arith::Add | Arith::Subtract, _, ExprKind::Int(0), _)
             | (Arith::Multiply | Arith::Divide, _, ExprKind::Int(1), _) => left,
-            (Arith::Add, ExprKind::Int(0), _, _) | (Arith::Multiply, ExprKind::Int(1), _, _) => right,
-            (Arith::Subtract, _, &ExprKind::Int(value), _) if (i128::from(i32::MIN) + 1..0).contains(&value) => {
+            (Arith::Add, ExprKind::Int(0), _, _) | (Arith::Multiply, ExprKind::Int(1), _, _) => {
+                right
+            }
+            (Arith::Subtract, _, &ExprKind::Int(value), _)
+                if (i128::from(i32::MIN) + 1..0).contains(&value) =>
+            {
                 Self::arith(Arith::Add, left, Self::int(-value))
             }
             _ => {
                 let (left, right) = (Box::new(left), Box::new(right));
-                Self { kind: ExprKind::Arith { op, left, right, overflow: None }, ty: Type::int(range) }
+                Self {
+                    kind: ExprKind::Arith { op, left, right, overflow: None },
+                    ty: Type::int(range),
+                }
             }
         }
     }
@@ -167,7 +181,9 @@ impl Expr {
         Self::condition(match self.kind {
             ExprKind::Bool(value) => ExprKind::Bool(!value),
             ExprKind::Not(operand) => return *operand,
-            ExprKind::Compare(compare, left, right) => ExprKind::Compare(compare.negated(), left, right),
+            ExprKind::Compare(compare, left, right) => {
+                ExprKind::Compare(compare.negated(), left, right)
+            }
             _ => ExprKind::Not(Box::new(self)),
         })
     }
@@ -247,7 +263,9 @@ impl Expr {
     pub(super) fn field(self, index: usize) -> Self {
         let is_pure = !self.may_fail();
         match self.kind {
-            ExprKind::Aggregate(mut parts) if is_pure && index < parts.len() => parts.swap_remove(index),
+            ExprKind::Aggregate(mut parts) if is_pure && index < parts.len() => {
+                parts.swap_remove(index)
+            }
             _ => Self { ty: self.part_type(index), kind: ExprKind::Field(Box::new(self), index) },
         }
     }

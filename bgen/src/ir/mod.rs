@@ -33,7 +33,9 @@ pub fn lower(
 ) -> Option<Program> {
     let (mut program, sites) = lower::program(checked, target, sources, sink)?;
     liveness::remove_dead_stores(&mut program);
-    ranges::analyse(&mut program, &|site| options.proved && sites.kind(site) != Failure::Precondition);
+    ranges::analyse(&mut program, &|site| {
+        options.proved && sites.kind(site) != Failure::Precondition
+    });
     effects::update(&mut program);
     liveness::remove_dead_stores(&mut program);
     effects::update(&mut program);

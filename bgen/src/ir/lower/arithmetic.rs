@@ -18,7 +18,9 @@ impl<'p> Lowerer<'p, '_> {
     pub(super) fn arithmetic(&mut self, formula: &'p typing::Expr) -> Expr {
         let mut chain = Vec::new();
         let mut first = formula;
-        while let Some((op, operands @ [left, ..])) = first.as_op().filter(|(op, _)| is_arithmetic(*op)) {
+        while let Some((op, operands @ [left, ..])) =
+            first.as_op().filter(|(op, _)| is_arithmetic(*op))
+        {
             chain.push((first, op, operands));
             first = left;
         }
@@ -27,7 +29,8 @@ impl<'p> Lowerer<'p, '_> {
         for (done, (formula, op, operands)) in chain.into_iter().rev().enumerate() {
             if done % LONGEST_CHAIN == LONGEST_CHAIN - 1 {
                 let so_far = self.bounded(value, None, formula);
-                let variable = *partial.get_or_insert_with(|| self.new_variable("partial", so_far.ty.clone()));
+                let variable =
+                    *partial.get_or_insert_with(|| self.new_variable("partial", so_far.ty.clone()));
                 let ty = &mut self.program.variables[variable].ty;
                 *ty = ty.hull(&so_far.ty);
                 value = self.local(variable).known_within(so_far.values());
@@ -39,7 +42,13 @@ impl<'p> Lowerer<'p, '_> {
         value
     }
 
-    fn operate(&mut self, op: Op, left: Expr, operands: &'p [typing::Expr], formula: &'p typing::Expr) -> Expr {
+    fn operate(
+        &mut self,
+        op: Op,
+        left: Expr,
+        operands: &'p [typing::Expr],
+        formula: &'p typing::Expr,
+    ) -> Expr {
         let [left_formula, right_formula, word @ ..] = operands else {
             return match op {
                 Op::Negate => Expr::arith(Arith::Subtract, Expr::int(0), left),
@@ -62,19 +71,23 @@ impl<'p> Lowerer<'p, '_> {
                 self.remainder(left, right, formula)
             }
             Op::Power => {
-                let right = self.demand(right, Interval::NATURAL, Failure::Undefined, right_formula);
+                let right =
+                    self.demand(right, Interval::NATURAL, Failure::Undefined, right_formula);
                 Expr::arith(Arith::Power, left, right)
             }
             _ => {
                 let [left, mut right] = [left, right].map(|side| self.bounded(side, None, formula));
                 if matches!(op, Op::ShiftLeft | Op::ShiftRight) {
-                    right = self.demand(right, Interval::NATURAL, Failure::Undefined, right_formula);
+                    right =
+                        self.demand(right, Interval::NATURAL, Failure::Undefined, right_formula);
                 }
-                let ends: Vec<i128> = word.iter().filter_map(|end| self.checked.ordinal(end)).collect();
+                let ends: Vec<i128> =
+                    word.iter().filter_map(|end| self.checked.ordinal(end)).collect();
                 let op = match (op, ends.as_slice()) {
-                    (Op::ShiftLeft, &[low, high]) => {
-                        Arith::ShiftLeft { bits: Interval::new(low, high).count().ilog2(), signed: low < 0 }
-                    }
+                    (Op::ShiftLeft, &[low, high]) => Arith::ShiftLeft {
+                        bits: Interval::new(low, high).count().ilog2(),
+                        signed: low < 0,
+                    },
                     (Op::BitAnd, _) => Arith::BitAnd,
                     (Op::BitOr, _) => Arith::BitOr,
                     (Op::BitXor, _) => Arith::BitXor,
@@ -98,7 +111,8 @@ impl<'p> Lowerer<'p, '_> {
     pub(super) fn within_limit(&mut self, value: Expr, formula: &'p typing::Expr) -> Expr {
         match self.context.limit {
             Some(limit) if !limit.covers(value.values()) => {
-                let site = self.site(Failure::Overflow, Subject::Formula(formula), Demand::Within(limit));
+                let site =
+                    self.site(Failure::Overflow, Subject::Formula(formula), Demand::Within(limit));
                 self.fit(value, limit, site, formula)
             }
             _ => value,
@@ -106,7 +120,13 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// `value`, which may be of any size, and fails at `site` outside a finite `limit`.
-    pub(super) fn fit(&mut self, mut value: Expr, limit: Interval, site: SiteId, formula: &'p typing::Expr) -> Expr {
+    pub(super) fn fit(
+        &mut self,
+        mut value: Expr,
+        limit: Interval,
+        site: SiteId,
+        formula: &'p typing::Expr,
+    ) -> Expr {
         let surviving = surviving(value.values(), limit);
         match &mut value.kind {
             _ if limit.covers(value.ty.range().unwrap_or(limit)) => value,

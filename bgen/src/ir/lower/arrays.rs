@@ -13,15 +13,22 @@ pub type PerCell<'f, L, T> = &'f mut dyn FnMut(&mut L, Vec<Expr>, Expr) -> T;
 
 impl<'p> Lowerer<'p, '_> {
     /// A value with the layout of `shape`. With a `site`, its scalars are checked against it too.
-    pub(super) fn value(&mut self, formula: &'p typing::Expr, shape: &'p Shape, site: Option<SiteId>) -> Expr {
+    pub(super) fn value(
+        &mut self,
+        formula: &'p typing::Expr,
+        shape: &'p Shape,
+        site: Option<SiteId>,
+    ) -> Expr {
         let stored = self.checked.stored_shape(formula);
         let value = match (shape, &formula.kind) {
             (Shape::Array { axes, cell }, _) if stored.is_none() => {
                 return self.array(formula, shape, axes, cell, site);
             }
-            (Shape::Record { .. }, Formula::Record(_)) | (Shape::Pair(_), Formula::Op(Op::Pair, _)) => {
+            (Shape::Record { .. }, Formula::Record(_))
+            | (Shape::Pair(_), Formula::Op(Op::Pair, _)) => {
                 let parts = formula.children().zip(shape.parts());
-                let parts: Vec<Expr> = parts.map(|(part, shape)| self.value(part, shape, site)).collect();
+                let parts: Vec<Expr> =
+                    parts.map(|(part, shape)| self.value(part, shape, site)).collect();
                 let mut ty = self.type_of(shape);
                 if site.is_none() {
                     ty = ty.with_parts(parts.iter().map(|part| part.ty.clone()).collect());
@@ -30,7 +37,8 @@ impl<'p> Lowerer<'p, '_> {
             }
             _ => self.term(formula),
         };
-        let is_alike = stored == Some(shape) && value.ty.is_aggregate() && value.ty == self.type_of(shape);
+        let is_alike =
+            stored == Some(shape) && value.ty.is_aggregate() && value.ty == self.type_of(shape);
         match site {
             Some(site) if !is_alike => self.coerce(value, shape, site),
             _ => value,
@@ -47,16 +55,20 @@ impl<'p> Lowerer<'p, '_> {
     ) -> Expr {
         let checked = self.checked;
         let resolved = checked.resolve(formula);
-        let maplets = |set: &'p typing::Expr| split_maplets(set.as_op().filter(|(op, _)| *op == Op::SetOf)?.1);
+        let maplets = |set: &'p typing::Expr| {
+            split_maplets(set.as_op().filter(|(op, _)| *op == Op::SetOf)?.1)
+        };
         let cells: Vec<&'p typing::Expr> = match (&resolved.kind, resolved.as_op()) {
             (_, Some((Op::Product, [_, single]))) if sole_member(single).is_some() => {
-                let value = sole_member(single).map_or(Expr::int(0), |single| self.value(single, cell, site));
+                let value = sole_member(single)
+                    .map_or(Expr::int(0), |single| self.value(single, cell, site));
                 let ty = self.array_type(shape, axes, site.is_none().then(|| value.ty.clone()));
                 return repeated(&ty, axes.len(), value);
             }
             (_, Some((Op::SetOf, _))) if maplets(resolved).is_some() => {
                 let (indices, values) = maplets(resolved).unwrap_or_default();
-                let mut cells: Vec<_> = indices.into_iter().map(|it| checked.offset(axes, it)).zip(values).collect();
+                let mut cells: Vec<_> =
+                    indices.into_iter().map(|it| checked.offset(axes, it)).zip(values).collect();
                 cells.sort_by_key(|(offset, _)| *offset);
                 cells.into_iter().map(|(_, value)| value).collect()
             }
@@ -77,11 +89,17 @@ impl<'p> Lowerer<'p, '_> {
             (_, Some((Op::Override, [whole, changes]))) if maplets(changes).is_some() => {
                 let whole = self.value(whole, shape, None);
                 let (indices, values) = maplets(changes).unwrap_or_default();
-                return self.overridden(whole, indices.into_iter().zip(values).collect(), shape, site);
+                return self.overridden(
+                    whole,
+                    indices.into_iter().zip(values).collect(),
+                    shape,
+                    site,
+                );
             }
             _ => return self.constant_value(formula, shape),
         };
-        let cells: Vec<Expr> = cells.into_iter().map(|value| self.value(value, cell, site)).collect();
+        let cells: Vec<Expr> =
+            cells.into_iter().map(|value| self.value(value, cell, site)).collect();
         let types = cells.iter().map(|cell| cell.ty.clone()).filter(|_| site.is_none());
         let ty = self.array_type(shape, axes, types.reduce(|all, ty| all.hull(&ty)));
         tabled(&ty, axes.len(), &mut cells.into_iter())
@@ -105,7 +123,10 @@ impl<'p> Lowerer<'p, '_> {
         // Without a shape to fit, the type of the cells is only known from a first try.
         let cell_type = site.is_none().then(|| {
             let any = |axis| {
-                let position = self.temporary("index", Type::int(Interval::new(0, self.checked.positions(axis).count() as i128 - 1)));
+                let position = self.temporary(
+                    "index",
+                    Type::int(Interval::new(0, self.checked.positions(axis).count() as i128 - 1)),
+                );
                 self.member_at(axis, position)
             };
             let index = axes.iter().map(any).collect();
@@ -121,13 +142,20 @@ impl<'p> Lowerer<'p, '_> {
         table
     }
 
-    fn fill(&mut self, array: Expr, axes: &'p [Axis], index: Vec<Expr>, write: PerCell<'_, Self, ()>) {
+    fn fill(
+        &mut self,
+        array: Expr,
+        axes: &'p [Axis],
+        index: Vec<Expr>,
+        write: PerCell<'_, Self, ()>,
+    ) {
         let Some((axis, rest)) = axes.split_first() else { return write(self, index, array) };
         self.count_up(self.checked.positions(axis).count() as usize, &mut |this, position| {
             let member = this.member_at(axis, position.clone());
             let is_used = this.is_used(axis, &member);
             let index = index.iter().cloned().chain([member]).collect();
-            let (body, ()) = this.capture(|this| this.fill(array.clone().cell(position), rest, index, write));
+            let (body, ()) =
+                this.capture(|this| this.fill(array.clone().cell(position), rest, index, write));
             this.emit(Stmt::If { branches: vec![(is_used, body)], otherwise: Vec::new() });
         });
     }
@@ -142,7 +170,10 @@ impl<'p> Lowerer<'p, '_> {
             write(this, position.clone());
             this.assign(counter.clone(), Expr::arith(Arith::Add, position, Expr::int(1)));
         });
-        self.emit(Stmt::While { condition: Expr::compare(Compare::Less, counter, Expr::int(length)), body });
+        self.emit(Stmt::While {
+            condition: Expr::compare(Compare::Less, counter, Expr::int(length)),
+            body,
+        });
     }
 
     /// `whole <+ {index |-> value, ...}`. Two values for one index make no array.
@@ -154,8 +185,10 @@ impl<'p> Lowerer<'p, '_> {
         site: Option<SiteId>,
     ) -> Expr {
         let Shape::Array { axes, cell } = shape else { return whole };
-        let values: Vec<Expr> = changes.iter().map(|(_, value)| self.value(value, cell, site)).collect();
-        let values: Vec<Expr> = values.into_iter().map(|value| self.share("value", value)).collect();
+        let values: Vec<Expr> =
+            changes.iter().map(|(_, value)| self.value(value, cell, site)).collect();
+        let values: Vec<Expr> =
+            values.into_iter().map(|value| self.share("value", value)).collect();
         let given = values.iter().map(|value| value.ty.clone()).reduce(|all, ty| all.hull(&ty));
         let ty = whole.ty.hull(&self.array_type(shape, axes, given.filter(|_| site.is_none())));
         let table = self.temporary("table", ty);
@@ -169,7 +202,11 @@ impl<'p> Lowerer<'p, '_> {
         places.pop();
         for ((place, value), (index, _)) in places.into_iter().zip(values).zip(changes) {
             let demand = super::sites::Demand::Words("is given one value");
-            let once = self.site(crate::ir::Failure::Undefined, super::sites::Subject::Formula(index), demand);
+            let once = self.site(
+                crate::ir::Failure::Undefined,
+                super::sites::Subject::Formula(index),
+                demand,
+            );
             let is_kept = self.equal(place, value);
             self.check(is_kept, once);
         }
@@ -186,12 +223,21 @@ impl<'p> Lowerer<'p, '_> {
 
     /// An array whose size is a parameter has room for more cells than it uses.
     fn is_used(&mut self, axis: &'p Axis, member: &Expr) -> Expr {
-        let used = axis.also.iter().map(|set| self.lazily(|this| this.exactly(None, |this| this.member(member, set))));
+        let used = axis
+            .also
+            .iter()
+            .map(|set| self.lazily(|this| this.exactly(None, |this| this.member(member, set))));
         Expr::junction(true, used)
     }
 
     /// Whether `test` holds for all cells of a shared array, or for one.
-    pub(super) fn each_cell(&mut self, array: &Expr, axes: &'p [Axis], all: bool, test: PerCell<'_, Self, Expr>) -> Expr {
+    pub(super) fn each_cell(
+        &mut self,
+        array: &Expr,
+        axes: &'p [Axis],
+        all: bool,
+        test: PerCell<'_, Self, Expr>,
+    ) -> Expr {
         let array = match array.kind {
             ExprKind::Aggregate(_) | ExprKind::Repeat(_) => self.copy("table", array.clone()),
             _ => array.clone(),
@@ -213,7 +259,9 @@ impl<'p> Lowerer<'p, '_> {
             let member = this.member_at(axis, position.clone());
             let is_used = this.is_used(axis, &member);
             let index = index.iter().cloned().chain([member]).collect();
-            let body = this.lazily(|this| this.each_cell_under(array.clone().cell(position), rest, index, all, test));
+            let body = this.lazily(|this| {
+                this.each_cell_under(array.clone().cell(position), rest, index, all, test)
+            });
             Expr::filtered(all, is_used, body)
         })
     }
@@ -238,7 +286,9 @@ impl<'p> Lowerer<'p, '_> {
 fn any_value(ty: &Type) -> Expr {
     let kind = match ty {
         Type::Array(array) => ExprKind::Repeat(Box::new(any_value(&array.cell))),
-        Type::Record(_) | Type::Pair(_) => ExprKind::Aggregate(ty.parts().into_iter().map(any_value).collect()),
+        Type::Record(_) | Type::Pair(_) => {
+            ExprKind::Aggregate(ty.parts().into_iter().map(any_value).collect())
+        }
         _ => return Expr::at_position(ty, ty.range().map_or(0, Interval::nearest_zero)),
     };
     Expr { kind, ty: ty.clone() }

@@ -23,13 +23,19 @@ impl<'p> Lowerer<'p, '_> {
         let mut effects = Effects::default();
         effects::add_call(&self.program, instance, routine, &mut effects);
 
-        let carried = targets.iter().zip(&operation.outputs).filter(|(_, it)| operation.carried.contains(it));
+        let carried =
+            targets.iter().zip(&operation.outputs).filter(|(_, it)| operation.carried.contains(it));
         let mut inputs = Vec::new();
         for (argument, &formal) in arguments.iter().zip(&operation.inputs).chain(carried) {
             let (shape, name) = (self.shape(formal), &self.checked.symbols[formal].name);
-            let site = self.shape_site(Failure::InnerPrecondition, Subject::Formula(argument), shape);
+            let site =
+                self.shape_site(Failure::InnerPrecondition, Subject::Formula(argument), shape);
             let value = self.value(argument, shape, Some(site));
-            inputs.push(if self.may_change(&value, instance, &effects) { self.copy(name, value) } else { value });
+            inputs.push(if self.may_change(&value, instance, &effects) {
+                self.copy(name, value)
+            } else {
+                value
+            });
         }
         if kind == InstanceKind::Basic {
             self.guard_basic(operation, &mut inputs);
@@ -39,7 +45,8 @@ impl<'p> Lowerer<'p, '_> {
         let mut answers = Vec::new();
         let is_plain = kind == InstanceKind::Translated && are_distinct_names(targets);
         for (index, (target, &formal)) in targets.iter().zip(&operation.outputs).enumerate() {
-            let direct = is_plain.then(|| self.direct_target(target, formal, &inputs, &effects)).flatten();
+            let direct =
+                is_plain.then(|| self.direct_target(target, formal, &inputs, &effects)).flatten();
             outputs.push(Some(direct.unwrap_or_else(|| {
                 let ty = match kind {
                     InstanceKind::Translated => self.type_of(self.shape(formal)),
@@ -54,7 +61,11 @@ impl<'p> Lowerer<'p, '_> {
         if kind != InstanceKind::Translated {
             for (index, answer) in &mut answers {
                 let formal = operation.outputs[*index];
-                let site = self.shape_site(Failure::BasicMachine, Subject::Datum(formal, span), self.shape(formal));
+                let site = self.shape_site(
+                    Failure::BasicMachine,
+                    Subject::Datum(formal, span),
+                    self.shape(formal),
+                );
                 *answer = self.confirm(answer.take(), self.shape(formal), site);
             }
         }
@@ -67,7 +78,9 @@ impl<'p> Lowerer<'p, '_> {
     fn may_change(&self, argument: &Expr, callee: InstanceId, effects: &Effects) -> bool {
         let ExprKind::State(owner, _) = argument.base().kind else { return false };
         let is_above = self.program.path(owner, callee).is_some_and(|steps| !steps.is_empty());
-        argument.ty.is_aggregate() && !is_above && !(effects.writes.is_empty() && effects.drives.is_empty())
+        argument.ty.is_aggregate()
+            && !is_above
+            && !(effects.writes.is_empty() && effects.drives.is_empty())
     }
 
     /// The user's code cannot be made to check its precondition, so the caller does.
@@ -101,6 +114,7 @@ impl<'p> Lowerer<'p, '_> {
 }
 
 fn are_distinct_names(targets: &[typing::Expr]) -> bool {
-    let names: std::collections::HashSet<_> = targets.iter().filter_map(|it| it.as_name()).collect();
+    let names: std::collections::HashSet<_> =
+        targets.iter().filter_map(|it| it.as_name()).collect();
     names.len() == targets.len()
 }

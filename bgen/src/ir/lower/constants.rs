@@ -39,14 +39,22 @@ impl<'p> Lowerer<'p, '_> {
         let mut evaluator = checked.evaluator();
         let value = evaluator.value(formula).ok();
         value.and_then(|value| self.literal(&value, shape, &mut evaluator)).unwrap_or_else(|| {
-            let message = format!("`{}` is not a value of the type that it is given", checked.describe(formula));
+            let message = format!(
+                "`{}` is not a value of the type that it is given",
+                checked.describe(formula)
+            );
             let error = Diagnostic::error(codes::CONSTANT_OUTSIDE_TYPE, formula.span, message);
             self.sink.push(error.help("an array needs one value, in its range, for each index"));
             self.default_value(shape)
         })
     }
 
-    fn literal(&mut self, value: &Value, shape: &Shape, evaluator: &mut Evaluator<'_>) -> Option<Expr> {
+    fn literal(
+        &mut self,
+        value: &Value,
+        shape: &Shape,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Option<Expr> {
         let ty = self.type_of(shape);
         let parts = match shape {
             Shape::Scalar(scalar) => {
@@ -73,7 +81,9 @@ impl<'p> Lowerer<'p, '_> {
             Shape::String => return None,
         };
         let parts = parts.into_iter().zip(shape.parts());
-        let parts = parts.map(|(part, shape)| self.literal(part, shape, evaluator)).collect::<Option<_>>()?;
+        let parts = parts
+            .map(|(part, shape)| self.literal(part, shape, evaluator))
+            .collect::<Option<_>>()?;
         Some(Expr { kind: ExprKind::Aggregate(parts), ty })
     }
 
@@ -89,7 +99,9 @@ impl<'p> Lowerer<'p, '_> {
             (positions.low..=positions.high).map(member).collect()
         };
         let product = |firsts: Vec<Value>, seconds: Vec<Value>| {
-            let row = |first: Value| seconds.iter().map(move |second| Value::pair(first.clone(), second.clone()));
+            let row = |first: Value| {
+                seconds.iter().map(move |second| Value::pair(first.clone(), second.clone()))
+            };
             firsts.into_iter().flat_map(row).collect()
         };
         axes.iter().map(members).reduce(product).unwrap_or_default()

@@ -9,14 +9,16 @@ use crate::b0::{Scalar, ScalarKind, Shape};
 use crate::diagnostic::Span;
 use crate::interval::Interval;
 use crate::ir::{
-    Enum, Expr, ExprKind, Failure, InstanceKind, Ints, RecordType, SiteId, Stmt, Type, Variable, VariableId,
+    Enum, Expr, ExprKind, Failure, InstanceKind, Ints, RecordType, SiteId, Stmt, Type, Variable,
+    VariableId,
 };
 use crate::typing::{SetId, SymbolId};
 
 impl<'p> Lowerer<'p, '_> {
     pub(super) fn enum_type(&mut self, set: SetId) -> Type {
         let (name, elements) = (&self.checked.sets[set].name, self.checked.elements(set));
-        let declare = || self.program.enums.push(Enum { name: name.clone(), elements: elements.to_vec() });
+        let declare =
+            || self.program.enums.push(Enum { name: name.clone(), elements: elements.to_vec() });
         Type::Enum(*self.known.enums.entry(set).or_insert_with(declare))
     }
 
@@ -38,14 +40,19 @@ impl<'p> Lowerer<'p, '_> {
     pub(super) fn type_of(&mut self, shape: &Shape) -> Type {
         match shape {
             Shape::Scalar(scalar) => self.scalar_type(scalar),
-            Shape::Array { axes, cell } => axes.iter().rev().fold(self.type_of(cell), |cell, axis| {
-                Type::array(self.checked.positions(axis).count() as usize, cell)
-            }),
+            Shape::Array { axes, cell } => {
+                axes.iter().rev().fold(self.type_of(cell), |cell, axis| {
+                    Type::array(self.checked.positions(axis).count() as usize, cell)
+                })
+            }
             Shape::Record { name, fields } => {
-                let fields = fields.iter().map(|(label, it)| (label.clone(), self.type_of(it))).collect();
+                let fields =
+                    fields.iter().map(|(label, it)| (label.clone(), self.type_of(it))).collect();
                 self.record_type(name, fields)
             }
-            Shape::Pair(items) => Type::Pair(Arc::new([self.type_of(&items.0), self.type_of(&items.1)])),
+            Shape::Pair(items) => {
+                Type::Pair(Arc::new([self.type_of(&items.0), self.type_of(&items.1)]))
+            }
             Shape::String => Type::String,
         }
     }
@@ -65,7 +72,8 @@ impl<'p> Lowerer<'p, '_> {
                 repeated(&ty, axes.len(), cell)
             }
             _ => {
-                let parts = shape.parts().into_iter().map(|part| self.default_value(part)).collect();
+                let parts =
+                    shape.parts().into_iter().map(|part| self.default_value(part)).collect();
                 Expr { kind: ExprKind::Aggregate(parts), ty }
             }
         }
@@ -76,8 +84,16 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     pub(super) fn declare(&mut self, symbol: SymbolId, ty: Type) -> VariableId {
-        let (name, span) = (self.checked.symbols[symbol].name.clone(), self.checked.symbols[symbol].span);
-        self.program.variables.push(Variable { name, ty, initial: None, at_rest: None, span, origin: Some(symbol) })
+        let (name, span) =
+            (self.checked.symbols[symbol].name.clone(), self.checked.symbols[symbol].span);
+        self.program.variables.push(Variable {
+            name,
+            ty,
+            initial: None,
+            at_rest: None,
+            span,
+            origin: Some(symbol),
+        })
     }
 
     /// Declares a datum that code assigns. An integer may then hold all of `arithmetic`.
@@ -118,7 +134,8 @@ impl<'p> Lowerer<'p, '_> {
         }
         let variable = self.known.variables[&self.known.originals[&symbol]];
         let read = self.read(ExprKind::State(owner, variable), variable);
-        let at_rest = self.program.variables[variable].at_rest.filter(|_| owner != self.context.instance);
+        let at_rest =
+            self.program.variables[variable].at_rest.filter(|_| owner != self.context.instance);
         Some(read.known_within(at_rest.unwrap_or(Interval::ALL)))
     }
 
@@ -148,12 +165,15 @@ impl<'p> Lowerer<'p, '_> {
                 });
                 Expr::junction(true, in_range.into_iter().chain(others))
             }
-            Shape::Array { axes, cell } => self.each_cell(value, axes, true, &mut |this, _, value| {
-                this.conforms(&value, cell)
-            }),
+            Shape::Array { axes, cell } => {
+                self.each_cell(value, axes, true, &mut |this, _, value| this.conforms(&value, cell))
+            }
             _ => {
                 let parts = shape.parts().into_iter().enumerate();
-                Expr::junction(true, parts.map(|(at, part)| self.conforms(&value.clone().field(at), part)))
+                Expr::junction(
+                    true,
+                    parts.map(|(at, part)| self.conforms(&value.clone().field(at), part)),
+                )
             }
         }
     }
@@ -176,7 +196,9 @@ impl<'p> Lowerer<'p, '_> {
             (Shape::Scalar(scalar), ranges, kind) if scalar.also.is_empty() => {
                 let value = Expr { kind, ty: value.ty };
                 match ranges {
-                    Some((_, allowed)) if !allowed.covers(value.values()) => value.checked(allowed, site),
+                    Some((_, allowed)) if !allowed.covers(value.values()) => {
+                        value.checked(allowed, site)
+                    }
                     _ => value,
                 }
             }
@@ -197,7 +219,8 @@ pub fn is_plainly(mut ty: &Type, shape: &Shape) -> bool {
     match shape {
         Shape::Scalar(scalar) => {
             let ranges = shape.ranges().zip(ty.range());
-            scalar.also.is_empty() && ranges.is_none_or(|((_, allowed), values)| allowed.covers(values))
+            scalar.also.is_empty()
+                && ranges.is_none_or(|((_, allowed), values)| allowed.covers(values))
         }
         Shape::Array { axes, cell } => {
             for _ in axes {
@@ -224,7 +247,8 @@ pub fn repeated(ty: &Type, dimensions: usize, cell: Expr) -> Expr {
 pub fn tabled(ty: &Type, dimensions: usize, cells: &mut impl Iterator<Item = Expr>) -> Expr {
     match ty {
         Type::Array(array) if dimensions > 0 => {
-            let rows = (0..array.length).map(|_| tabled(&array.cell, dimensions - 1, cells)).collect();
+            let rows =
+                (0..array.length).map(|_| tabled(&array.cell, dimensions - 1, cells)).collect();
             Expr { kind: ExprKind::Aggregate(rows), ty: ty.clone() }
         }
         _ => cells.next().unwrap_or(Expr::int(0)),

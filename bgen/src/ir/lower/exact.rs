@@ -49,7 +49,12 @@ fn binary_exponent(power: &Expr) -> Option<&Expr> {
 impl<'p> Lowerer<'p, '_> {
     /// An expression of finite range that equals `value` wherever that is at most `bound` in
     /// magnitude, and elsewhere is past `bound` on the same side. With no bound it is `value`.
-    pub(super) fn bounded(&mut self, value: Expr, bound: Option<i128>, formula: &'p typing::Expr) -> Expr {
+    pub(super) fn bounded(
+        &mut self,
+        value: Expr,
+        bound: Option<i128>,
+        formula: &'p typing::Expr,
+    ) -> Expr {
         if !is_huge(&value) {
             return value;
         }
@@ -57,7 +62,9 @@ impl<'p> Lowerer<'p, '_> {
             return self.in_128_bits(value, formula);
         };
         match value.kind {
-            ExprKind::Arith { op, left, right, .. } => self.bounded_operation(op, *left, *right, bound, formula),
+            ExprKind::Arith { op, left, right, .. } => {
+                self.bounded_operation(op, *left, *right, bound, formula)
+            }
             ExprKind::Checked(operand, check) => {
                 self.bounded(*operand, Some(bound.max(1)), formula).checked(check.limit, check.site)
             }
@@ -69,7 +76,14 @@ impl<'p> Lowerer<'p, '_> {
         }
     }
 
-    fn bounded_operation(&mut self, op: Arith, left: Expr, right: Expr, bound: i128, formula: &'p typing::Expr) -> Expr {
+    fn bounded_operation(
+        &mut self,
+        op: Arith,
+        left: Expr,
+        right: Expr,
+        bound: i128,
+        formula: &'p typing::Expr,
+    ) -> Expr {
         let (left_size, right_size) = (left.values().magnitude(), right.values().magnitude());
         let result = match op {
             Arith::Add | Arith::Subtract if !(is_huge(&left) && is_huge(&right)) => {
@@ -84,11 +98,16 @@ impl<'p> Lowerer<'p, '_> {
                 let [left, right] = [left, right].map(|side| self.saturate(side, bound, formula));
                 self.saturated_product(left, right, bound)
             }
-            Arith::Divide if !is_huge(&right) => {
-                Expr::arith(op, self.bounded(left, (bound + 1).checked_mul(right_size), formula), right)
-            }
+            Arith::Divide if !is_huge(&right) => Expr::arith(
+                op,
+                self.bounded(left, (bound + 1).checked_mul(right_size), formula),
+                right,
+            ),
             Arith::Power if !is_huge(&right) || left.values().low >= 0 => {
-                let (base, exponent) = (self.saturate(left, bound.max(1), formula), self.bounded(right, Some(200), formula));
+                let (base, exponent) = (
+                    self.saturate(left, bound.max(1), formula),
+                    self.bounded(right, Some(200), formula),
+                );
                 self.saturated_power(base, exponent, bound.max(1))
             }
             _ => Expr::arith(op, left, right),
@@ -108,8 +127,10 @@ impl<'p> Lowerer<'p, '_> {
         let divisor = Expr::arith(Arith::Max, magnitude(&right), Expr::int(1));
         let room = Expr::arith(Arith::Divide, Expr::int(bound + 1), divisor);
         let fits = Expr::compare(Compare::LessEqual, magnitude(&left), room);
-        let sign = Expr::arith(Arith::Multiply, saturated(left.clone(), 0), saturated(right.clone(), 0));
-        let product = Expr::arith(Arith::Multiply, left, right).known_within(Interval::new(-bound - 1, bound + 1));
+        let sign =
+            Expr::arith(Arith::Multiply, saturated(left.clone(), 0), saturated(right.clone(), 0));
+        let product = Expr::arith(Arith::Multiply, left, right)
+            .known_within(Interval::new(-bound - 1, bound + 1));
         Expr::conditional(fits, product, Expr::arith(Arith::Multiply, sign, Expr::int(bound + 1)))
     }
 
@@ -118,7 +139,8 @@ impl<'p> Lowerer<'p, '_> {
         // Any base but -1, 0 and 1 is past the bound by then, so later steps only change the sign.
         let enough = i128::from(bound.ilog2() + 2) / 2 * 2 + 2;
         let parity = Expr::arith(Arith::Modulo, exponent.clone(), Expr::int(2));
-        let steps = Expr::arith(Arith::Min, exponent, Expr::arith(Arith::Add, parity, Expr::int(enough)));
+        let steps =
+            Expr::arith(Arith::Min, exponent, Expr::arith(Arith::Add, parity, Expr::int(enough)));
         let left = self.temporary("steps", Type::int(Interval::new(0, enough + 1)));
         let power = self.temporary("power", Type::int(Interval::new(-bound - 1, bound + 1)));
         self.assign(left.clone(), steps);
@@ -129,7 +151,10 @@ impl<'p> Lowerer<'p, '_> {
             let fewer = Expr::arith(Arith::Subtract, left.clone(), Expr::int(1));
             this.assign(left.clone(), fewer.known_within(Interval::NATURAL));
         });
-        self.emit(Stmt::While { condition: Expr::compare(Compare::Greater, left, Expr::int(0)), body });
+        self.emit(Stmt::While {
+            condition: Expr::compare(Compare::Greater, left, Expr::int(0)),
+            body,
+        });
         power
     }
 
@@ -145,14 +170,23 @@ impl<'p> Lowerer<'p, '_> {
             let warning = Diagnostic::warning(codes::BEYOND_128_BITS, formula.span, message);
             self.sink.push(warning.help("narrow the ranges of its operands"));
             let failure = self.context.failure.take();
-            let site = self.site(Failure::Overflow, Subject::Formula(formula), Demand::Words("fits 126 bits"));
+            let site = self.site(
+                Failure::Overflow,
+                Subject::Formula(formula),
+                Demand::Words("fits 126 bits"),
+            );
             self.context.failure = failure;
             *overflow = Some(Box::new(Bounds { limit, site }));
         }
         value.known_within(limit)
     }
 
-    pub(super) fn quotient(&mut self, dividend: Expr, divisor: Expr, formula: &'p typing::Expr) -> Expr {
+    pub(super) fn quotient(
+        &mut self,
+        dividend: Expr,
+        divisor: Expr,
+        formula: &'p typing::Expr,
+    ) -> Expr {
         if is_huge(&dividend) {
             return Expr::arith(Arith::Divide, dividend, self.bounded(divisor, None, formula));
         }
@@ -163,14 +197,24 @@ impl<'p> Lowerer<'p, '_> {
         Expr::arith(Arith::Divide, dividend, divisor)
     }
 
-    pub(super) fn remainder(&mut self, dividend: Expr, divisor: Expr, formula: &'p typing::Expr) -> Expr {
-        let bits = [8, 16, 32, 64].into_iter().find(|&bits| divisor.values().single() == Some(1 << bits));
+    pub(super) fn remainder(
+        &mut self,
+        dividend: Expr,
+        divisor: Expr,
+        formula: &'p typing::Expr,
+    ) -> Expr {
+        let bits =
+            [8, 16, 32, 64].into_iter().find(|&bits| divisor.values().single() == Some(1 << bits));
         if let ExprKind::Arith { op: Arith::Multiply, left, right, overflow: None } = &dividend.kind
             && let (Some(bits), Some(count)) = (bits, binary_exponent(right))
             && Interval::unsigned(bits).covers(left.values())
             && !divisor.may_fail()
         {
-            return Expr::arith(Arith::ShiftLeft { bits, signed: false }, Expr::clone(left), count.clone());
+            return Expr::arith(
+                Arith::ShiftLeft { bits, signed: false },
+                Expr::clone(left),
+                count.clone(),
+            );
         }
         if !is_huge(&dividend) {
             let divisor = self.bounded(divisor, Some(dividend.values().magnitude()), formula);
@@ -207,8 +251,14 @@ impl<'p> Lowerer<'p, '_> {
                 let base = self.residue(*left, modulus, formula);
                 self.modular_power(base, *right, modulus)
             }
-            ExprKind::Arith { op: op @ (Arith::Add | Arith::Subtract | Arith::Multiply), left, right, .. } => {
-                let [left, right] = [*left, *right].map(|side| self.residue(side, modulus, formula));
+            ExprKind::Arith {
+                op: op @ (Arith::Add | Arith::Subtract | Arith::Multiply),
+                left,
+                right,
+                ..
+            } => {
+                let [left, right] =
+                    [*left, *right].map(|side| self.residue(side, modulus, formula));
                 match op {
                     Arith::Multiply => self.modular_product(left, right, modulus),
                     _ => {
@@ -231,7 +281,8 @@ impl<'p> Lowerer<'p, '_> {
             return reduced(Expr::arith(Arith::Multiply, left, right));
         }
         let [left, right] = [left, right].map(|side| self.share("factor", side));
-        let [high, low] = [Arith::Divide, Arith::Modulo].map(|op| Expr::arith(op, right.clone(), Expr::int(1 << 32)));
+        let [high, low] = [Arith::Divide, Arith::Modulo]
+            .map(|op| Expr::arith(op, right.clone(), Expr::int(1 << 32)));
         let upper = self.modular_product(left.clone(), high, modulus);
         let upper = Expr::arith(Arith::Multiply, upper, Expr::int(1 << 32));
         reduced(Expr::arith(Arith::Add, upper, Expr::arith(Arith::Multiply, left, low)))
@@ -239,7 +290,8 @@ impl<'p> Lowerer<'p, '_> {
 
     fn modular_power(&mut self, base: Expr, exponent: Expr, modulus: &Expr) -> Expr {
         let residues = Type::int(Interval::new(0, modulus.values().high - 1));
-        let (square, power) = (self.temporary("square", residues.clone()), self.temporary("power", residues));
+        let (square, power) =
+            (self.temporary("square", residues.clone()), self.temporary("power", residues));
         let left = self.temporary("exponent", Type::int(Interval::new(0, exponent.values().high)));
         self.assign(square.clone(), base);
         self.assign(left.clone(), exponent);
@@ -256,7 +308,10 @@ impl<'p> Lowerer<'p, '_> {
             multiply(this, &square);
             this.assign(left.clone(), Expr::arith(Arith::Divide, left.clone(), Expr::int(2)));
         });
-        self.emit(Stmt::While { condition: Expr::compare(Compare::Greater, left, Expr::int(0)), body });
+        self.emit(Stmt::While {
+            condition: Expr::compare(Compare::Greater, left, Expr::int(0)),
+            body,
+        });
         power
     }
 }

@@ -4,7 +4,9 @@ use super::Lowerer;
 use super::sites::{Demand, Subject};
 use crate::b0::{Lambda, is_arithmetic};
 use crate::interval::Interval;
-use crate::ir::{Arith, Expr, ExprKind, Failure, Ints, Program, Routine, RoutineKind, SiteId, Stmt, Type};
+use crate::ir::{
+    Arith, Expr, ExprKind, Failure, Ints, Program, Routine, RoutineKind, SiteId, Stmt, Type,
+};
 use crate::syntax::Op;
 use crate::typing::{self, SymbolId};
 
@@ -15,8 +17,14 @@ const WIDEST_RESULT: i128 = 1 << 64;
 fn is_primitive(lambda: Lambda<'_>) -> bool {
     let is_leaf = |operand: &typing::Expr| operand.children().next().is_none();
     match lambda.result.as_op() {
-        Some((Op::Subtract, [ones, _])) if is_leaf(ones) && lambda.result.children().all(is_leaf) => true,
-        Some((op, operands)) => is_arithmetic(op) && operands.iter().take(2).all(|it| it.as_name().is_some()),
+        Some((Op::Subtract, [ones, _]))
+            if is_leaf(ones) && lambda.result.children().all(is_leaf) =>
+        {
+            true
+        }
+        Some((op, operands)) => {
+            is_arithmetic(op) && operands.iter().take(2).all(|it| it.as_name().is_some())
+        }
         None => is_leaf(lambda.result),
     }
 }
@@ -29,11 +37,16 @@ impl<'p> Lowerer<'p, '_> {
         argument: &'p typing::Expr,
     ) -> Option<Expr> {
         let checked = self.checked;
-        let site = self.site(Failure::Undefined, Subject::Formula(formula), Demand::Words("is defined"));
+        let site =
+            self.site(Failure::Undefined, Subject::Formula(formula), Demand::Words("is defined"));
         let resolved = checked.resolve(function);
         let result = match (checked.lambda(function), resolved.as_op()) {
             (Some(lambda), _) => {
-                let arguments = self.items(argument, lambda.names.len()).into_iter().map(|(it, _)| it).collect();
+                let arguments = self
+                    .items(argument, lambda.names.len())
+                    .into_iter()
+                    .map(|(it, _)| it)
+                    .collect();
                 match function.as_name().filter(|_| !is_primitive(lambda)) {
                     Some(&name) => self.call_function(name, lambda, arguments, formula)?,
                     None => self.exactly(Some(site), |this| this.expand(lambda, arguments, site)),
@@ -43,7 +56,8 @@ impl<'p> Lowerer<'p, '_> {
                 let pair = self.term(argument);
                 let pair = self.share("pair", pair);
                 for (side, set) in [firsts, seconds].into_iter().enumerate() {
-                    let belongs = self.exactly(Some(site), |this| this.member(&pair.clone().field(side), set));
+                    let belongs = self
+                        .exactly(Some(site), |this| this.member(&pair.clone().field(side), set));
                     self.check(belongs, site);
                 }
                 pair.field(usize::from(op == Op::Prj2))
@@ -73,14 +87,20 @@ impl<'p> Lowerer<'p, '_> {
             };
             match membership {
                 // The usual way to say that an operation must not overflow.
-                Some((item, range)) if item == lambda.result && item.as_name().is_none() && range.is_finite() && result_range.is_none() => {
+                Some((item, range))
+                    if item == lambda.result
+                        && item.as_name().is_none()
+                        && range.is_finite()
+                        && result_range.is_none() =>
+                {
                     result_range = Some(range);
                     continue;
                 }
                 _ => self.require(conjunct, site),
             }
             if let Some((item, range)) = membership
-                && let Some(bound) = item.as_name().and_then(|name| self.context.bound.get_mut(name))
+                && let Some(bound) =
+                    item.as_name().and_then(|name| self.context.bound.get_mut(name))
             {
                 *bound = bound.take().known_within(range);
             }
@@ -113,7 +133,9 @@ impl<'p> Lowerer<'p, '_> {
             Ints { declared: room, values: room }
         };
         let parameter_type = |argument: &Expr| match argument.kind {
-            ExprKind::Local(_) | ExprKind::State(..) if argument.ty.is_aggregate() => argument.ty.clone(),
+            ExprKind::Local(_) | ExprKind::State(..) if argument.ty.is_aggregate() => {
+                argument.ty.clone()
+            }
             _ => argument.ty.map_ints(&roomy),
         };
         let types: Vec<Type> = arguments.iter().map(parameter_type).collect();
@@ -125,17 +147,25 @@ impl<'p> Lowerer<'p, '_> {
         let symbol = &self.checked.symbols[name];
         let mut is_huge = false;
         let function = self.define(Program::ROOT, |this| {
-            let mut routine = Routine::empty(symbol.name.clone(), RoutineKind::Function, symbol.span);
+            let mut routine =
+                Routine::empty(symbol.name.clone(), RoutineKind::Function, symbol.span);
             let formals = lambda.names.iter().zip(&key.1);
-            let names = formals.map(|(&formal, ty)| this.new_variable(&this.checked.symbols[formal].name, ty.clone()));
+            let names = formals.map(|(&formal, ty)| {
+                this.new_variable(&this.checked.symbols[formal].name, ty.clone())
+            });
             routine.inputs = names.collect();
             let inputs = routine.inputs.iter().map(|&input| this.local(input)).collect();
-            let site = this.site(guard.unwrap_or(Failure::Undefined), Subject::Formula(lambda.domain), Demand::Holds);
+            let site = this.site(
+                guard.unwrap_or(Failure::Undefined),
+                Subject::Formula(lambda.domain),
+                Demand::Holds,
+            );
             this.context.failure = Some(site);
             let result = this.expand(lambda, inputs, site);
             is_huge = !result.values().is_finite() && result.ty.range().is_some();
             let result = this.bounded(result, Some(WIDEST_RESULT), lambda.result);
-            let output = this.new_variable("result", result.ty.range().map_or(result.ty.clone(), Type::int));
+            let output =
+                this.new_variable("result", result.ty.range().map_or(result.ty.clone(), Type::int));
             this.emit(Stmt::Assign { target: this.local(output), value: result });
             routine.outputs.push(output);
             routine.body = std::mem::take(&mut this.context.block);
@@ -143,7 +173,11 @@ impl<'p> Lowerer<'p, '_> {
         });
         if is_huge {
             // Only the place of use knows how much of such a result it needs.
-            let site = self.site(Failure::Undefined, Subject::Formula(formula), Demand::Words("is defined"));
+            let site = self.site(
+                Failure::Undefined,
+                Subject::Formula(formula),
+                Demand::Words("is defined"),
+            );
             return Some(self.exactly(Some(site), |this| this.expand(lambda, arguments, site)));
         }
         self.known.functions.insert(key, function);
@@ -153,11 +187,19 @@ impl<'p> Lowerer<'p, '_> {
 
     fn apply(&self, function: crate::ir::RoutineId, arguments: Vec<Expr>) -> Expr {
         let output = self.program.routines[function].outputs[0];
-        Expr { kind: ExprKind::Apply(function, arguments), ty: self.program.variables[output].ty.clone() }
+        Expr {
+            kind: ExprKind::Apply(function, arguments),
+            ty: self.program.variables[output].ty.clone(),
+        }
     }
 
     /// Applies a closed set of maplets that is no array.
-    fn look_up(&mut self, function: &'p typing::Expr, argument: &'p typing::Expr, site: SiteId) -> Option<Expr> {
+    fn look_up(
+        &mut self,
+        function: &'p typing::Expr,
+        argument: &'p typing::Expr,
+        site: SiteId,
+    ) -> Option<Expr> {
         let maplets = self.listed(function)?;
         let key = self.term(argument);
         let key = self.share("key", key);
@@ -175,7 +217,11 @@ impl<'p> Lowerer<'p, '_> {
             }
         }
         let undefined = Stmt::Check { condition: Expr::boolean(false), site };
-        self.emit(if branches.is_empty() { undefined } else { Stmt::If { branches, otherwise: vec![undefined] } });
+        self.emit(if branches.is_empty() {
+            undefined
+        } else {
+            Stmt::If { branches, otherwise: vec![undefined] }
+        });
         Some(result)
     }
 }

@@ -24,8 +24,8 @@ use std::collections::HashMap;
 pub use sites::Sites;
 
 use super::{
-    Block, ConstantId, EnumId, Expr, ExprKind, Failure, InstanceId, Program, RoutineId, SiteId, Stmt,
-    Target, Type, UnitId, Variable, VariableId, codes,
+    Block, ConstantId, EnumId, Expr, ExprKind, Failure, InstanceId, Program, RoutineId, SiteId,
+    Stmt, Target, Type, UnitId, Variable, VariableId, codes,
 };
 use crate::Text;
 use crate::arena::Arena;
@@ -157,7 +157,14 @@ impl Lowerer<'_, '_> {
 
     fn new_variable(&mut self, name: &str, ty: Type) -> VariableId {
         let (name, span) = (name.into(), Span::NOWHERE);
-        self.program.variables.push(Variable { name, ty, initial: None, at_rest: None, span, origin: None })
+        self.program.variables.push(Variable {
+            name,
+            ty,
+            initial: None,
+            at_rest: None,
+            span,
+            origin: None,
+        })
     }
 
     fn local(&self, variable: VariableId) -> Expr {
@@ -185,7 +192,10 @@ impl Lowerer<'_, '_> {
     /// `value`, evaluated here and in a form that can be repeated until the next store.
     fn share(&mut self, name: &str, mut value: Expr) -> Expr {
         match value.kind {
-            ExprKind::Aggregate(_) | ExprKind::Repeat(_) | ExprKind::Cell(..) | ExprKind::Field(..) => {
+            ExprKind::Aggregate(_)
+            | ExprKind::Repeat(_)
+            | ExprKind::Cell(..)
+            | ExprKind::Field(..) => {
                 value.for_operands_mut(|part| *part = self.share(name, part.take()));
                 value
             }
@@ -205,7 +215,8 @@ impl Lowerer<'_, '_> {
         let was_within = self.unrolled <= MOST_UNROLLED;
         self.unrolled += terms;
         if was_within && self.unrolled > MOST_UNROLLED {
-            let message = format!("writing this out takes the code past {MOST_UNROLLED} more terms");
+            let message =
+                format!("writing this out takes the code past {MOST_UNROLLED} more terms");
             let error = Diagnostic::error(codes::TOO_MUCH_CODE, span, message);
             self.sink.push(error.help("run through an interval or an array, not a listed set"));
         }

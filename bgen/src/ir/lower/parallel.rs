@@ -4,7 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Lowerer;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::ir::{Block, Effects, Expr, ExprKind, InstanceId, Node, Stmt, VariableId, codes, effects, walk};
+use crate::ir::{
+    Block, Effects, Expr, ExprKind, InstanceId, Node, Stmt, VariableId, codes, effects, walk,
+};
 
 /// How far ahead to look for a branch that can go next without saving anything.
 const LOOKAHEAD: usize = 64;
@@ -31,7 +33,8 @@ struct Branch {
 
 impl Lowerer<'_, '_> {
     pub(super) fn simultaneously(&mut self, blocks: Vec<Block>, span: Span) {
-        let mut waiting: std::collections::VecDeque<Branch> = blocks.into_iter().map(|it| self.branch(it)).collect();
+        let mut waiting: std::collections::VecDeque<Branch> =
+            blocks.into_iter().map(|it| self.branch(it)).collect();
         let mut readers: HashMap<Place, usize> = HashMap::new();
         for &place in waiting.iter().flat_map(|branch| &branch.reads) {
             *readers.entry(place).or_default() += 1;
@@ -40,19 +43,27 @@ impl Lowerer<'_, '_> {
         let mut saved: HashMap<Place, ExprKind> = HashMap::new();
         loop {
             let is_read = |place: &Place| readers.get(place).is_some_and(|&count| count > 0);
-            let is_read_by_callee = |place| waiting.iter().any(|other| other.callees_read.contains(place));
+            let is_read_by_callee =
+                |place| waiting.iter().any(|other| other.callees_read.contains(place));
             let next = || waiting.iter().take(LOOKAHEAD);
             let free = next().position(|branch| !branch.writes.iter().any(is_read));
             let saving = || next().position(|branch| !branch.writes.iter().any(is_read_by_callee));
-            let Some(mut branch) = waiting.remove(free.or_else(saving).unwrap_or(0)) else { return };
-            if let Some(&(_, variable)) = branch.writes.iter().chain(&branch.callees_read).find(|it| written.contains(*it)) {
+            let Some(mut branch) = waiting.remove(free.or_else(saving).unwrap_or(0)) else {
+                return;
+            };
+            if let Some(&(_, variable)) =
+                branch.writes.iter().chain(&branch.callees_read).find(|it| written.contains(*it))
+            {
                 let name = &self.program.variables[variable].name;
-                let message = format!("one side of this `||` changes `{name}`, and another changes it or calls on it");
+                let message = format!(
+                    "one side of this `||` changes `{name}`, and another changes it or calls on it"
+                );
                 let error = Diagnostic::error(codes::PARALLEL_CONFLICT, span, message);
                 return self.sink.push(error.help("say which comes first with `;`"));
             }
             for &(instance, variable) in branch.writes.iter().filter(|place| is_read(place)) {
-                let kind = instance.map_or(ExprKind::Local(variable), |it| ExprKind::State(it, variable));
+                let kind =
+                    instance.map_or(ExprKind::Local(variable), |it| ExprKind::State(it, variable));
                 let name = format!("{}_before", self.program.variables[variable].name);
                 let old = self.copy(&name, self.read(kind, variable));
                 saved.insert((instance, variable), old.kind);
@@ -60,14 +71,17 @@ impl Lowerer<'_, '_> {
             for place in &branch.reads {
                 readers.entry(*place).and_modify(|count| *count -= 1);
             }
-            redirect(&mut branch.block, &|place| saved.get(&place).filter(|_| branch.reads.contains(&place)));
+            redirect(&mut branch.block, &|place| {
+                saved.get(&place).filter(|_| branch.reads.contains(&place))
+            });
             written.append(&mut branch.writes);
             self.context.block.append(&mut branch.block);
         }
     }
 
     fn branch(&self, block: Block) -> Branch {
-        let (mut writes, mut reads, mut called) = (BTreeSet::new(), BTreeSet::new(), Effects::default());
+        let (mut writes, mut reads, mut called) =
+            (BTreeSet::new(), BTreeSet::new(), Effects::default());
         walk(&block, &mut |node| match node {
             Node::Expr(expr) => reads.extend(place_of(expr)),
             Node::Stmt(stmt) => {
@@ -79,7 +93,8 @@ impl Lowerer<'_, '_> {
         });
         let place = |&(instance, variable): &(InstanceId, VariableId)| (Some(instance), variable);
         writes.extend(called.writes.iter().map(place));
-        let callees_read: BTreeSet<Place> = called.reads.iter().map(place).filter(|it| !writes.contains(it)).collect();
+        let callees_read: BTreeSet<Place> =
+            called.reads.iter().map(place).filter(|it| !writes.contains(it)).collect();
         reads.retain(|place| !writes.contains(place));
         reads.extend(&callees_read);
         Branch { block, writes, reads, callees_read }

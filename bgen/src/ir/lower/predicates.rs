@@ -12,7 +12,8 @@ impl<'p> Lowerer<'p, '_> {
         // `a * b : INT` is a checked multiplication, which needs no wider type.
         if let Some((Op::In, [item, set])) = predicate.as_op()
             && item.as_op().is_some_and(|(op, _)| is_arithmetic(op))
-            && let Some(range) = self.checked.range(set).filter(|it| it.is_finite() && it.count() > 1 << 16)
+            && let Some(range) =
+                self.checked.range(set).filter(|it| it.is_finite() && it.count() > 1 << 16)
         {
             let value = self.unbounded_term(item);
             let value = self.fit(value, range, site, item);
@@ -25,17 +26,27 @@ impl<'p> Lowerer<'p, '_> {
     pub(super) fn predicate(&mut self, predicate: &'p typing::Expr) -> Expr {
         let checked = self.checked;
         // Code has no way to evaluate some closed predicates, and no need to.
-        let known = || checked.is_closed(predicate).then(|| checked.evaluator().holds(predicate).ok()).flatten();
-        let is_plain = matches!(predicate.as_op(), Some((Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _)))
-            || predicate.children().all(|side| side.ty == typing::Type::Integer);
+        let known = || {
+            checked
+                .is_closed(predicate)
+                .then(|| checked.evaluator().holds(predicate).ok())
+                .flatten()
+        };
+        let is_plain = matches!(
+            predicate.as_op(),
+            Some((Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _))
+        ) || predicate.children().all(|side| side.ty == typing::Type::Integer);
         if !is_plain && let Some(value) = known() {
             return Expr::boolean(value);
         }
         let lowered = match &predicate.kind {
             Formula::Op(op, operands) => self.relation(*op, operands),
             Formula::Bind(binder, names, parts) => {
-                let steps = parts.first().and_then(|body| checked.quantifier_steps(*binder, names, body));
-                steps.map(|(steps, conclusion)| self.steps(&steps, conclusion, *binder == Binder::ForAll))
+                let steps =
+                    parts.first().and_then(|body| checked.quantifier_steps(*binder, names, body));
+                steps.map(|(steps, conclusion)| {
+                    self.steps(&steps, conclusion, *binder == Binder::ForAll)
+                })
             }
             _ => None,
         };
@@ -47,7 +58,8 @@ impl<'p> Lowerer<'p, '_> {
             (Op::Truth | Op::Falsity, _) => Expr::boolean(op == Op::Truth),
             (Op::And | Op::Or, [first, rest @ ..]) => {
                 let first = self.predicate(first);
-                let rest: Vec<Expr> = rest.iter().map(|it| self.lazily(|this| this.predicate(it))).collect();
+                let rest: Vec<Expr> =
+                    rest.iter().map(|it| self.lazily(|this| this.predicate(it))).collect();
                 Expr::junction(op == Op::And, std::iter::once(first).chain(rest))
             }
             (Op::Not, [operand]) => self.predicate(operand).not(),
@@ -62,13 +74,18 @@ impl<'p> Lowerer<'p, '_> {
             (Op::Less, [left, right]) => self.comparison(Compare::Less, left, right),
             (Op::LessEqual, [left, right]) => self.comparison(Compare::LessEqual, left, right),
             (Op::Greater, [left, right]) => self.comparison(Compare::Greater, left, right),
-            (Op::GreaterEqual, [left, right]) => self.comparison(Compare::GreaterEqual, left, right),
+            (Op::GreaterEqual, [left, right]) => {
+                self.comparison(Compare::GreaterEqual, left, right)
+            }
             (Op::Equal, [left, right]) => self.equality(left, right),
             (Op::In, [item, set]) => self.membership(item, set),
             (Op::Subset, [left, right]) => self.inclusion(left, right),
             (Op::StrictSubset, [left, right]) => {
                 let included = self.inclusion(left, right);
-                Expr::junction(true, [included, self.lazily(|this| this.inclusion(right, left)).not()])
+                Expr::junction(
+                    true,
+                    [included, self.lazily(|this| this.inclusion(right, left)).not()],
+                )
             }
             (Op::NotEqual, _) => self.relation(Op::Equal, operands)?.not(),
             (Op::NotIn, _) => self.relation(Op::In, operands)?.not(),
@@ -78,12 +95,21 @@ impl<'p> Lowerer<'p, '_> {
         })
     }
 
-    fn comparison(&mut self, compare: Compare, left: &'p typing::Expr, right: &'p typing::Expr) -> Expr {
+    fn comparison(
+        &mut self,
+        compare: Compare,
+        left: &'p typing::Expr,
+        right: &'p typing::Expr,
+    ) -> Expr {
         let (first, second) = (self.unbounded_term(left), self.unbounded_term(right));
         let (first_size, second_size) = (first.values().magnitude(), second.values().magnitude());
         let first = self.bounded(first, Some(second_size), left);
         let second = self.bounded(second, Some(first_size), right);
-        if compare == Compare::Equal { self.equal(first, second) } else { Expr::compare(compare, first, second) }
+        if compare == Compare::Equal {
+            self.equal(first, second)
+        } else {
+            Expr::compare(compare, first, second)
+        }
     }
 
     fn equality(&mut self, left: &'p typing::Expr, right: &'p typing::Expr) -> Expr {
@@ -102,19 +128,24 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     pub(super) fn equal(&mut self, left: Expr, right: Expr) -> Expr {
-        let is_literal = |side: &Expr| matches!(side.kind, ExprKind::Aggregate(_) | ExprKind::Repeat(_));
+        let is_literal =
+            |side: &Expr| matches!(side.kind, ExprKind::Aggregate(_) | ExprKind::Repeat(_));
         match (left.as_bool(), right.as_bool()) {
             (_, Some(value)) => return if value { left } else { left.not() },
             (Some(value), _) => return if value { right } else { right.not() },
             _ if !left.ty.is_aggregate() => return Expr::compare(Compare::Equal, left, right),
-            _ if !is_literal(&left) && !is_literal(&right) && left.ty.as_declared() == right.ty.as_declared() => {
+            _ if !is_literal(&left)
+                && !is_literal(&right)
+                && left.ty.as_declared() == right.ty.as_declared() =>
+            {
                 return Expr::compare(Compare::Equal, left, right);
             }
             _ => {}
         }
         let [left, right] = [left, right].map(|side| self.share("side", side));
         let Type::Array(array) = &left.ty else {
-            let fields = (0..left.ty.parts().len()).map(|at| (left.clone().field(at), right.clone().field(at)));
+            let fields = (0..left.ty.parts().len())
+                .map(|at| (left.clone().field(at), right.clone().field(at)));
             let fields: Vec<Expr> = fields.map(|(left, right)| self.equal(left, right)).collect();
             return Expr::junction(true, fields);
         };
@@ -123,19 +154,32 @@ impl<'p> Lowerer<'p, '_> {
             (ExprKind::Aggregate(cells), &ExprKind::Int(at)) => cells[at as usize].clone(),
             _ => whole.clone().cell(position),
         };
-        let mut same_at = |this: &mut Self, at: Expr| this.equal(cell(&left, at.clone()), cell(&right, at));
+        let mut same_at =
+            |this: &mut Self, at: Expr| this.equal(cell(&left, at.clone()), cell(&right, at));
         if [&left, &right].iter().any(|side| matches!(side.kind, ExprKind::Aggregate(_))) {
-            let cells: Vec<Expr> = (0..array.length).map(|at| same_at(self, Expr::int(at as i128))).collect();
+            let cells: Vec<Expr> =
+                (0..array.length).map(|at| same_at(self, Expr::int(at as i128))).collect();
             return Expr::junction(true, cells);
         }
-        self.quantify("index", true, Expr::int(0), Expr::int(array.length as i128 - 1), &mut same_at)
+        self.quantify(
+            "index",
+            true,
+            Expr::int(0),
+            Expr::int(array.length as i128 - 1),
+            &mut same_at,
+        )
     }
 
     fn inclusion(&mut self, left: &'p typing::Expr, right: &'p typing::Expr) -> Expr {
         self.each_member("member", left, true, &mut |this, member| this.member(&member, right))
     }
 
-    fn steps(&mut self, steps: &[Step<'p>], conclusion: Option<&'p typing::Expr>, all: bool) -> Expr {
+    fn steps(
+        &mut self,
+        steps: &[Step<'p>],
+        conclusion: Option<&'p typing::Expr>,
+        all: bool,
+    ) -> Expr {
         let Some((step, rest)) = steps.split_first() else {
             return conclusion.map_or(Expr::boolean(true), |conclusion| self.predicate(conclusion));
         };
@@ -143,7 +187,11 @@ impl<'p> Lowerer<'p, '_> {
             Step::Each(name, source) => (name, source),
             Step::Filter(filter) => {
                 let filter = self.predicate(filter);
-                return Expr::filtered(all, filter, self.lazily(|this| this.steps(rest, conclusion, all)));
+                return Expr::filtered(
+                    all,
+                    filter,
+                    self.lazily(|this| this.steps(rest, conclusion, all)),
+                );
             }
         };
         let spelling = &self.checked.symbols[name].name;

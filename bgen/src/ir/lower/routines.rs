@@ -6,8 +6,8 @@ use crate::Text;
 use crate::b0::{self, Guard, Shape};
 use crate::diagnostic::Span;
 use crate::ir::{
-    Effects, Expr, ExprKind, Failure, InstanceId, InstanceKind, Program, Routine, RoutineId, RoutineKind,
-    Stmt, VariableId, effects,
+    Effects, Expr, ExprKind, Failure, InstanceId, InstanceKind, Program, Routine, RoutineId,
+    RoutineKind, Stmt, VariableId, effects,
 };
 use crate::typing::SymbolId;
 
@@ -55,7 +55,8 @@ impl<'p> Lowerer<'p, '_> {
                 instance.variables.iter().for_each(|&variable| _ = self.getter(variable));
             }
         }
-        let initialisations: Vec<Option<RoutineId>> = firsts.iter().map(|&id| self.initialisation(id)).collect();
+        let initialisations: Vec<Option<RoutineId>> =
+            firsts.iter().map(|&id| self.initialisation(id)).collect();
         for (unit, initialisation) in self.program.units.values_mut().zip(&initialisations) {
             let instance = &checked.instances[unit.first];
             let symbols = instance.operations.iter().chain(&instance.variables);
@@ -66,7 +67,11 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// Writes a routine in a context of its own, and finds its effects.
-    pub(super) fn define(&mut self, instance: InstanceId, write: impl FnOnce(&mut Self) -> Routine) -> RoutineId {
+    pub(super) fn define(
+        &mut self,
+        instance: InstanceId,
+        write: impl FnOnce(&mut Self) -> Routine,
+    ) -> RoutineId {
         let outer = std::mem::replace(&mut self.context, Context::new(instance));
         let routine = write(self);
         self.context = outer;
@@ -91,10 +96,14 @@ impl<'p> Lowerer<'p, '_> {
             routine.doc = operation.doc.clone();
             routine.document(&operation.precondition);
             let is_entry = operation.instance == Program::ROOT && !operation.local;
-            routine.inputs = operation.inputs.iter().map(|&input| this.input(input, is_entry)).collect();
+            routine.inputs =
+                operation.inputs.iter().map(|&input| this.input(input, is_entry)).collect();
             match &operation.body {
                 Some(body) => this.operation_code(operation, body, is_entry, &mut routine),
-                None => routine.outputs = operation.outputs.iter().map(|&it| this.input(it, true)).collect(),
+                None => {
+                    routine.outputs =
+                        operation.outputs.iter().map(|&it| this.input(it, true)).collect()
+                }
             }
             routine
         });
@@ -120,7 +129,11 @@ impl<'p> Lowerer<'p, '_> {
         let failure = if is_entry { Failure::Precondition } else { Failure::InnerPrecondition };
         (routine.guard, ()) = self.capture(|this| {
             this.guard(&operation.precondition, failure);
-            this.check_data(if is_entry { &operation.inputs } else { &[] }, failure, operation.span);
+            this.check_data(
+                if is_entry { &operation.inputs } else { &[] },
+                failure,
+                operation.span,
+            );
         });
         let arithmetic = self.checked.instances[operation.instance].arithmetic;
         self.context.limit = Some(arithmetic);
@@ -129,7 +142,8 @@ impl<'p> Lowerer<'p, '_> {
             routine.outputs.push(output);
             let start = if operation.carried.contains(&symbol) {
                 let ty = self.type_of(shape);
-                let old = self.new_variable(&format!("{}_before", self.checked.symbols[symbol].name), ty);
+                let old =
+                    self.new_variable(&format!("{}_before", self.checked.symbols[symbol].name), ty);
                 routine.inputs.push(old);
                 self.local(old)
             } else {
@@ -143,7 +157,9 @@ impl<'p> Lowerer<'p, '_> {
             let mut effects = Effects::default();
             effects::add_block(&self.program, &self.context.block, &mut effects);
             let variables = self.checked.instances[operation.instance].variables.iter();
-            let is_written = |it: &&SymbolId| effects.writes.contains(&(operation.instance, self.known.variables[it]));
+            let is_written = |it: &&SymbolId| {
+                effects.writes.contains(&(operation.instance, self.known.variables[it]))
+            };
             checked.extend(variables.filter(is_written));
         }
         self.check_scalars(checked, operation.span);
@@ -152,7 +168,11 @@ impl<'p> Lowerer<'p, '_> {
 
     pub(super) fn guard(&mut self, guard: &'p Guard, failure: Failure) {
         for conjunct in &guard.checked {
-            let site = self.site(failure, Subject::Text(conjunct.text.clone(), conjunct.span), Demand::Holds);
+            let site = self.site(
+                failure,
+                Subject::Text(conjunct.text.clone(), conjunct.span),
+                Demand::Holds,
+            );
             self.exactly(Some(site), |this| this.require(&conjunct.predicate, site));
         }
     }
@@ -167,7 +187,8 @@ impl<'p> Lowerer<'p, '_> {
         for &symbol in data {
             let shape = self.shape(symbol);
             let site = self.shape_site(failure, Subject::Datum(symbol, span), shape);
-            let value = self.context.bound.get(&symbol).cloned().or_else(|| self.datum(symbol, span));
+            let value =
+                self.context.bound.get(&symbol).cloned().or_else(|| self.datum(symbol, span));
             value.map(|value| self.confirm(value, shape, site));
         }
     }
@@ -190,7 +211,8 @@ impl<'p> Lowerer<'p, '_> {
         let instance = &self.checked.instances[id];
         let body = instance.initialisation.as_ref()?;
         Some(self.define(id, |this| {
-            let mut routine = Routine::empty("initialisation".into(), RoutineKind::Initialisation, body.span);
+            let mut routine =
+                Routine::empty("initialisation".into(), RoutineKind::Initialisation, body.span);
             this.context.limit = Some(instance.arithmetic);
             this.statement(body);
             this.check_scalars(instance.variables.clone(), body.span);
@@ -225,12 +247,15 @@ impl<'p> Lowerer<'p, '_> {
         for parameter in &self.checked.parameters {
             if let Some(&copy) = self.known.parameters.get(&(unit, *parameter)) {
                 let target = self.read(ExprKind::State(instance, copy), copy);
-                let value: Expr = self.context.bound[parameter].clone().known_within(target.values());
+                let value: Expr =
+                    self.context.bound[parameter].clone().known_within(target.values());
                 self.assign(target, value);
             }
         }
         let first = self.program.units[unit].routines.first().copied();
-        if let Some(routine) = first.filter(|&it| self.program.routines[it].kind == RoutineKind::Initialisation) {
+        if let Some(routine) =
+            first.filter(|&it| self.program.routines[it].kind == RoutineKind::Initialisation)
+        {
             self.emit(Stmt::Call { instance, routine, inputs: Vec::new(), outputs: Vec::new() });
         }
     }

@@ -35,7 +35,12 @@ impl Sites<'_> {
     /// Fills in the sites that the program still uses.
     pub fn describe(&self, program: &mut Program, checked: &b0::Program, sources: &Sources) {
         let blank: Text = "".into();
-        let sites = self.0.values().map(|&(kind, ..)| Site { kind, file: blank.clone(), line: 0, condition: blank.clone() });
+        let sites = self.0.values().map(|&(kind, ..)| Site {
+            kind,
+            file: blank.clone(),
+            line: 0,
+            condition: blank.clone(),
+        });
         let mut sites: Arena<SiteId, Site> = sites.collect();
         for routine in effects::callees_first(program) {
             let routine = &program.routines[routine];
@@ -61,8 +66,12 @@ impl Sites<'_> {
             Demand::Holds => text,
             Demand::Words(words) => format!("{text} {words}").into(),
             Demand::Within(range) if range == checked.int => format!("{text} : INT").into(),
-            Demand::Within(range) if range == Interval::new(0, checked.int.high) => format!("{text} : NAT").into(),
-            Demand::Within(range) if range.high == i128::MAX => format!("{text} >= {}", range.low).into(),
+            Demand::Within(range) if range == Interval::new(0, checked.int.high) => {
+                format!("{text} : NAT").into()
+            }
+            Demand::Within(range) if range.high == i128::MAX => {
+                format!("{text} >= {}", range.low).into()
+            }
             Demand::Within(range) => format!("{text} : {range}").into(),
         };
         let (file, line) = sources.place(span);
@@ -76,9 +85,16 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// The site for a datum that must have its `shape`.
-    pub(super) fn shape_site(&mut self, kind: Failure, subject: Subject<'p>, shape: &b0::Shape) -> SiteId {
+    pub(super) fn shape_site(
+        &mut self,
+        kind: Failure,
+        subject: Subject<'p>,
+        shape: &b0::Shape,
+    ) -> SiteId {
         let demand = match (shape, shape.ranges()) {
-            (b0::Shape::Scalar(scalar), Some((_, allowed))) if scalar.also.is_empty() => Demand::Within(allowed),
+            (b0::Shape::Scalar(scalar), Some((_, allowed))) if scalar.also.is_empty() => {
+                Demand::Within(allowed)
+            }
             _ => Demand::Words("is of its declared type"),
         };
         self.site(kind, subject, demand)

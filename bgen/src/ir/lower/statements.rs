@@ -14,16 +14,22 @@ impl<'p> Lowerer<'p, '_> {
                 let blocks = branches.iter().map(|branch| self.block(Some(branch))).collect();
                 self.simultaneously(blocks, subst.span);
             }
-            SubstKind::Assign { targets, values } if targets.len() == 1 => self.assignment(&targets[0], &values[0]),
+            SubstKind::Assign { targets, values } if targets.len() == 1 => {
+                self.assignment(&targets[0], &values[0])
+            }
             SubstKind::Assign { targets, values } => {
-                let assign = |(target, value)| self.capture(|this| this.assignment(target, value)).0;
+                let assign =
+                    |(target, value)| self.capture(|this| this.assignment(target, value)).0;
                 let blocks = targets.iter().zip(values).map(assign).collect();
                 self.simultaneously(blocks, subst.span);
             }
-            SubstKind::Call { outputs, operation, inputs } => self.call(*operation, inputs, outputs, subst.span),
+            SubstKind::Call { outputs, operation, inputs } => {
+                self.call(*operation, inputs, outputs, subst.span)
+            }
             SubstKind::Assert { condition, body } => {
                 for conjunct in condition.conjuncts() {
-                    let site = self.site(Failure::Assertion, Subject::Formula(conjunct), Demand::Holds);
+                    let site =
+                        self.site(Failure::Assertion, Subject::Formula(conjunct), Demand::Holds);
                     self.exactly(Some(site), |this| this.require(conjunct, site));
                 }
                 self.statement(body);
@@ -42,8 +48,13 @@ impl<'p> Lowerer<'p, '_> {
             }
             SubstKind::Case { selector, arms, otherwise } => {
                 let (selector, checked) = (self.term(selector), self.checked);
-                let positions = |labels: &[typing::Expr]| labels.iter().filter_map(|it| checked.ordinal(it)).collect();
-                let arms = arms.iter().map(|(labels, body)| (positions(labels), self.block(Some(body)))).collect();
+                let positions = |labels: &[typing::Expr]| {
+                    labels.iter().filter_map(|it| checked.ordinal(it)).collect()
+                };
+                let arms = arms
+                    .iter()
+                    .map(|(labels, body)| (positions(labels), self.block(Some(body))))
+                    .collect();
                 let otherwise = self.block(otherwise.as_deref());
                 self.emit(Stmt::Match { selector, arms, otherwise });
             }
@@ -54,7 +65,8 @@ impl<'p> Lowerer<'p, '_> {
             }
             SubstKind::Var { names, body } => {
                 for &name in names {
-                    let local = self.assignable(name, self.checked.instances[self.context.instance].arithmetic);
+                    let local = self
+                        .assignable(name, self.checked.instances[self.context.instance].arithmetic);
                     let default = self.default_value(self.shape(name));
                     self.assign(self.local(local), default);
                 }
@@ -89,7 +101,8 @@ impl<'p> Lowerer<'p, '_> {
     /// Stores a value that has already been computed.
     pub(super) fn store(&mut self, target: &'p typing::Expr, value: Expr) {
         let place = self.term(target);
-        let is_whole_scalar = matches!(place.kind, ExprKind::Local(_) | ExprKind::State(..)) && !place.ty.is_aggregate();
+        let is_whole_scalar = matches!(place.kind, ExprKind::Local(_) | ExprKind::State(..))
+            && !place.ty.is_aggregate();
         let value = match self.checked.stored_shape(target).filter(|_| !is_whole_scalar) {
             Some(shape) => {
                 let site = self.shape_site(Failure::Range, Subject::Formula(target), shape);

@@ -30,9 +30,14 @@ impl<'p> Lowerer<'p, '_> {
                 let parts: Vec<Expr> = fields.iter().map(|(_, value)| self.term(value)).collect();
                 let labels = fields.iter().map(|(label, _)| label.clone());
                 let types = labels.zip(parts.iter().map(|part| part.ty.clone())).collect();
-                Some(Expr { ty: self.record_type(&"record".into(), types), kind: ExprKind::Aggregate(parts) })
+                Some(Expr {
+                    ty: self.record_type(&"record".into(), types),
+                    kind: ExprKind::Aggregate(parts),
+                })
             }
-            Formula::Op(op, operands) if is_arithmetic(*op) && !operands.is_empty() => Some(self.arithmetic(formula)),
+            Formula::Op(op, operands) if is_arithmetic(*op) && !operands.is_empty() => {
+                Some(self.arithmetic(formula))
+            }
             Formula::Op(op, operands) => self.operator(formula, *op, operands),
             _ => None,
         };
@@ -41,7 +46,11 @@ impl<'p> Lowerer<'p, '_> {
 
     fn folded(&mut self, formula: &'p typing::Expr) -> Option<Expr> {
         let literal = self.plain_literal(&self.checked.evaluate(formula).ok()?)?;
-        Some(if literal.ty.range().is_some() { self.within_limit(literal, formula) } else { literal })
+        Some(if literal.ty.range().is_some() {
+            self.within_limit(literal, formula)
+        } else {
+            literal
+        })
     }
 
     fn name(&mut self, name: SymbolId, formula: &typing::Expr) -> Option<Expr> {
@@ -57,10 +66,18 @@ impl<'p> Lowerer<'p, '_> {
         self.checked.shapes.get(&name)?;
         let constant = self.constant(name);
         let ty = &self.program.constants[constant].ty;
-        Some(Expr { kind: ExprKind::Constant(constant), ty: ty.range().map_or_else(|| ty.clone(), Type::int) })
+        Some(Expr {
+            kind: ExprKind::Constant(constant),
+            ty: ty.range().map_or_else(|| ty.clone(), Type::int),
+        })
     }
 
-    fn operator(&mut self, formula: &'p typing::Expr, op: Op, operands: &'p [typing::Expr]) -> Option<Expr> {
+    fn operator(
+        &mut self,
+        formula: &'p typing::Expr,
+        op: Op,
+        operands: &'p [typing::Expr],
+    ) -> Option<Expr> {
         Some(match (op, operands) {
             (Op::True | Op::False, _) => Expr::boolean(op == Op::True),
             (Op::MaxInt, _) => Expr::int(self.checked.int.high),
@@ -85,7 +102,11 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// The `count` items of an argument such as `a |-> b`, each with the formula that it comes from.
-    pub(super) fn items(&mut self, argument: &'p typing::Expr, count: usize) -> Vec<(Expr, &'p typing::Expr)> {
+    pub(super) fn items(
+        &mut self,
+        argument: &'p typing::Expr,
+        count: usize,
+    ) -> Vec<(Expr, &'p typing::Expr)> {
         match flatten_pairs(argument, count) {
             Some(items) => items.into_iter().map(|item| (self.term(item), item)).collect(),
             None => {
@@ -97,12 +118,21 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// The cell of `array` at `index`.
-    pub(super) fn select(&mut self, mut array: Expr, axes: &'p [Axis], index: &'p typing::Expr) -> Expr {
+    pub(super) fn select(
+        &mut self,
+        mut array: Expr,
+        axes: &'p [Axis],
+        index: &'p typing::Expr,
+    ) -> Expr {
         for ((mut item, formula), axis) in self.items(index, axes.len()).into_iter().zip(axes) {
             let positions = self.checked.positions(axis);
             for set in &axis.also {
                 item = self.share("index", item);
-                let site = self.site(Failure::Index, Subject::Formula(formula), Demand::Words("is an index"));
+                let site = self.site(
+                    Failure::Index,
+                    Subject::Formula(formula),
+                    Demand::Words("is an index"),
+                );
                 let is_index = self.exactly(Some(site), |this| this.member(&item, set));
                 self.check(is_index, site);
             }
@@ -120,7 +150,13 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// `value`, which fails with `failure` outside `limit`.
-    pub(super) fn demand(&mut self, value: Expr, limit: Interval, failure: Failure, formula: &'p typing::Expr) -> Expr {
+    pub(super) fn demand(
+        &mut self,
+        value: Expr,
+        limit: Interval,
+        failure: Failure,
+        formula: &'p typing::Expr,
+    ) -> Expr {
         if limit.covers(value.values()) {
             return value;
         }
@@ -129,7 +165,12 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     /// `min`, `max` or `card` of a set that is written out, of an interval, or of an array's values.
-    fn measure(&mut self, formula: &'p typing::Expr, op: Op, set: &'p typing::Expr) -> Option<Expr> {
+    fn measure(
+        &mut self,
+        formula: &'p typing::Expr,
+        op: Op,
+        set: &'p typing::Expr,
+    ) -> Option<Expr> {
         let pick = if op == Op::Min { Arith::Min } else { Arith::Max };
         match (op, set.as_op()?) {
             (Op::Card, (Op::Interval, [low, high])) => {
@@ -142,7 +183,8 @@ impl<'p> Lowerer<'p, '_> {
                     let end = self.term(end);
                     self.share("end", end)
                 });
-                let site = self.site(Failure::Undefined, Subject::Formula(set), Demand::Words("/= {}"));
+                let site =
+                    self.site(Failure::Undefined, Subject::Formula(set), Demand::Words("/= {}"));
                 self.check(Expr::compare(Compare::LessEqual, low.clone(), high.clone()), site);
                 Some(if op == Op::Min { low } else { high })
             }
@@ -157,7 +199,10 @@ impl<'p> Lowerer<'p, '_> {
                 let best = self.temporary("best", array.clone().cell(Expr::int(0)).ty);
                 self.assign(best.clone(), array.clone().cell(Expr::int(0)));
                 self.count_up(ty.length, &mut |this, position| {
-                    this.assign(best.clone(), Expr::arith(pick, best.clone(), array.clone().cell(position)));
+                    this.assign(
+                        best.clone(),
+                        Expr::arith(pick, best.clone(), array.clone().cell(position)),
+                    );
                 });
                 Some(best)
             }

@@ -16,7 +16,9 @@ impl Lowerer<'_, '_> {
         for (id, instance) in checked.instances.iter().filter(|(id, _)| firsts[*id] == *id) {
             let is_translated = instance.kind == InstanceKind::Translated;
             let stored = instance.variables.iter().filter(|_| is_translated);
-            let variables = stored.map(|&variable| self.state_variable(variable, instance.arithmetic)).collect();
+            let variables = stored
+                .map(|&variable| self.state_variable(variable, instance.arithmetic))
+                .collect();
             let unit = self.program.units.push(Unit {
                 name: instance.module.clone(),
                 component: instance.component.clone(),
@@ -64,11 +66,17 @@ impl Lowerer<'_, '_> {
         firsts
     }
 
-    fn is_twin(&self, first: InstanceId, other: InstanceId, firsts: &Arena<InstanceId, InstanceId>) -> bool {
+    fn is_twin(
+        &self,
+        first: InstanceId,
+        other: InstanceId,
+        firsts: &Arena<InstanceId, InstanceId>,
+    ) -> bool {
         let checked = self.checked;
         let traits = |id: InstanceId| {
             let instance = &checked.instances[id];
-            let actuals: Vec<_> = instance.actuals.iter().map(|actual| checked.resolve(actual)).collect();
+            let actuals: Vec<_> =
+                instance.actuals.iter().map(|actual| checked.resolve(actual)).collect();
             let children: Vec<_> = instance.children.iter().map(|&child| firsts[child]).collect();
             (instance.kind, actuals, children, self.seen_at_run_time(id))
         };
@@ -87,7 +95,9 @@ impl Lowerer<'_, '_> {
     /// Whether `viewer`, or an instance under it, sees `top` or an instance under that.
     fn sees_under(&self, viewer: InstanceId, top: InstanceId) -> bool {
         let instances = &self.checked.instances;
-        let is_under = |seen| std::iter::successors(Some(seen), |&at| instances[at].parent).any(|at| at == top);
+        let is_under = |seen| {
+            std::iter::successors(Some(seen), |&at| instances[at].parent).any(|at| at == top)
+        };
         self.seen_at_run_time(viewer).into_iter().any(is_under)
             || instances[viewer].children.iter().any(|&child| self.sees_under(child, top))
     }

@@ -25,12 +25,20 @@ pub struct Summary {
 impl Summary {
     pub fn new(routine: &Routine) -> Self {
         let effects = &routine.effects;
-        let touched = effects.reads.iter().chain(&effects.writes).filter(|_| routine.kind == RoutineKind::Local);
+        let touched = effects
+            .reads
+            .iter()
+            .chain(&effects.writes)
+            .filter(|_| routine.kind == RoutineKind::Local);
         Self {
             inputs: routine.inputs.clone(),
             outputs: routine.outputs.clone(),
             writes: effects.writes.iter().map(|&(_, variable)| variable).collect(),
-            shared: touched.map(|&(_, variable)| variable).collect::<BTreeSet<_>>().into_iter().collect(),
+            shared: touched
+                .map(|&(_, variable)| variable)
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .collect(),
             entry: None,
             exit: BTreeMap::new(),
         }
@@ -44,14 +52,17 @@ impl Analysis<'_> {
         let (shared, entry) = (summary.shared.clone(), summary.entry.clone());
         match entry.filter(|_| self.round != Round::Results && !is_entry) {
             Some(entry) => {
-                entry.into_iter().for_each(|(slot, range)| self.facts.set(slot, Fact { range, drift: Interval::ALL }));
+                entry.into_iter().for_each(|(slot, range)| {
+                    self.facts.set(slot, Fact { range, drift: Interval::ALL })
+                });
             }
             // No call to it is left, so it will be dropped.
             None if self.round == Round::Rewrite && !is_entry => return,
             None => {
                 for &variable in routine.inputs.iter().chain(&shared) {
                     if let Some(range) = self.program.variables[variable].ty.range() {
-                        self.facts.set(self.slots.first(variable), Fact { range, drift: Interval::ALL });
+                        self.facts
+                            .set(self.slots.first(variable), Fact { range, drift: Interval::ALL });
                     }
                 }
             }
@@ -64,7 +75,8 @@ impl Analysis<'_> {
         } else {
             self.block(&mut routine.body);
         }
-        let slots = routine.outputs.iter().chain(&shared).flat_map(|&variable| self.slots.of(variable));
+        let slots =
+            routine.outputs.iter().chain(&shared).flat_map(|&variable| self.slots.of(variable));
         let exit = slots.map(|slot| (slot, self.facts.get(slot).range)).collect();
         self.summaries.entry(id).and_modify(|summary| summary.exit = exit);
         self.stopped = false;
@@ -85,11 +97,16 @@ impl Analysis<'_> {
     }
 
     /// Evaluates the arguments of a call, and returns the ranges of its outputs.
-    pub(super) fn pass_arguments(&mut self, routine: RoutineId, arguments: &mut [Expr]) -> Vec<Vec<Interval>> {
+    pub(super) fn pass_arguments(
+        &mut self,
+        routine: RoutineId,
+        arguments: &mut [Expr],
+    ) -> Vec<Vec<Interval>> {
         let mut passed = Vec::new();
         for (argument, input) in arguments.iter_mut().zip(self.summaries[&routine].inputs.clone()) {
             let (leaves, room) = (self.leaves(argument), self.room(input));
-            let leaves: Vec<Interval> = leaves.into_iter().zip(room).map(|(leaf, room)| surviving(leaf, room)).collect();
+            let leaves: Vec<Interval> =
+                leaves.into_iter().zip(room).map(|(leaf, room)| surviving(leaf, room)).collect();
             self.note_stored(self.slots.first(input), &leaves);
             passed.extend(self.slots.of(input).zip(leaves));
         }
@@ -97,7 +114,8 @@ impl Analysis<'_> {
         let shared = summary.shared.iter().flat_map(|&variable| self.slots.of(variable));
         passed.extend(shared.map(|slot| (slot, self.facts.get(slot).range)));
         let result = |&output: &VariableId| {
-            let returned = |(slot, room)| summary.exit.get(&slot).map_or(room, |&exit| surviving(exit, room));
+            let returned =
+                |(slot, room)| summary.exit.get(&slot).map_or(room, |&exit| surviving(exit, room));
             self.slots.of(output).zip(self.room(output)).map(returned).collect()
         };
         let results = summary.outputs.iter().map(result).collect();
@@ -116,13 +134,19 @@ impl Analysis<'_> {
         leaves
     }
 
-    pub(super) fn call(&mut self, routine: RoutineId, inputs: &mut [Expr], outputs: &mut [Option<Expr>]) {
+    pub(super) fn call(
+        &mut self,
+        routine: RoutineId,
+        inputs: &mut [Expr],
+        outputs: &mut [Option<Expr>],
+    ) {
         let results = self.pass_arguments(routine, inputs);
         inputs.iter().for_each(|input| self.learn(input));
         let summary = &self.summaries[&routine];
         let written = summary.writes.iter().flat_map(|&variable| self.slots.of(variable));
-        let after: Vec<(Slot, Interval)> =
-            written.map(|slot| (slot, summary.exit.get(&slot).copied().unwrap_or(self.resting[slot]))).collect();
+        let after: Vec<(Slot, Interval)> = written
+            .map(|slot| (slot, summary.exit.get(&slot).copied().unwrap_or(self.resting[slot])))
+            .collect();
         for (slot, range) in after {
             self.write(slot, Fact { range, drift: Interval::ALL });
         }

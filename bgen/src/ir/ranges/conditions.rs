@@ -116,7 +116,9 @@ impl Analysis<'_> {
             ExprKind::Arith { op, left, right, .. } if depth > 0 => {
                 op.range(self.peek_within(left, depth - 1), self.peek_within(right, depth - 1))
             }
-            ExprKind::Checked(operand, _) | ExprKind::NonZero(operand, _) => self.peek_within(operand, depth),
+            ExprKind::Checked(operand, _) | ExprKind::NonZero(operand, _) => {
+                self.peek_within(operand, depth)
+            }
             _ => match self.slots.place(self.program, expr) {
                 Some((slot, true)) => self.facts.get(slot).range,
                 Some((slot, false)) => self.resting[slot],
@@ -144,11 +146,17 @@ impl Analysis<'_> {
                 }
             }
             ExprKind::Compare(compare, left, right) if !left.ty.is_aggregate() => {
-                self.assume_comparison(if holds { *compare } else { compare.negated() }, left, right);
+                self.assume_comparison(
+                    if holds { *compare } else { compare.negated() },
+                    left,
+                    right,
+                );
             }
             ExprKind::Within(operand, range) if holds => self.confine(operand, *range),
             ExprKind::Quantified(quantified) if holds && quantified.all => {
-                if let (ExprKind::Int(0), &ExprKind::Int(last)) = (&quantified.low.kind, &quantified.high.kind) {
+                if let (ExprKind::Int(0), &ExprKind::Int(last)) =
+                    (&quantified.low.kind, &quantified.high.kind)
+                {
                     self.assume_of_cells(&quantified.body, &mut vec![(quantified.variable, last)]);
                 }
             }
@@ -158,7 +166,9 @@ impl Analysis<'_> {
 
     fn assume_comparison(&mut self, compare: Compare, left: &Expr, right: &Expr) {
         let (first, second) = (self.peek(left), self.peek(right));
-        for (compare, side, own, other) in [(compare, left, first, second), (compare.mirrored(), right, second, first)] {
+        for (compare, side, own, other) in
+            [(compare, left, first, second), (compare.mirrored(), right, second, first)]
+        {
             if let Some(range) = satisfying(compare, own, other) {
                 self.confine(side, range);
             }
@@ -196,9 +206,13 @@ impl Analysis<'_> {
     /// Learns from a test that holds for every value of some counters, each from 0 to its `last`.
     fn assume_of_cells(&mut self, test: &Expr, counters: &mut Vec<(VariableId, i128)>) {
         let (place, range) = match &test.kind {
-            ExprKind::And(tests) => return tests.iter().for_each(|test| self.assume_of_cells(test, counters)),
+            ExprKind::And(tests) => {
+                return tests.iter().for_each(|test| self.assume_of_cells(test, counters));
+            }
             ExprKind::Quantified(inner) if inner.all => {
-                if let (ExprKind::Int(0), &ExprKind::Int(last)) = (&inner.low.kind, &inner.high.kind) {
+                if let (ExprKind::Int(0), &ExprKind::Int(last)) =
+                    (&inner.low.kind, &inner.high.kind)
+                {
                     counters.push((inner.variable, last));
                     self.assume_of_cells(&inner.body, counters);
                     counters.pop();
@@ -213,7 +227,8 @@ impl Analysis<'_> {
         };
         if counters.iter().all(|&(_, last)| last >= 0)
             && covers_every_cell(place, &mut counters.clone())
-            && let (Some((slot, true)), Some(range)) = (self.slots.place(self.program, place), range)
+            && let (Some((slot, true)), Some(range)) =
+                (self.slots.place(self.program, place), range)
         {
             self.facts.narrow(slot, range);
         }
@@ -225,9 +240,12 @@ fn covers_every_cell(place: &Expr, counters: &mut Vec<(VariableId, i128)>) -> bo
     match &place.kind {
         ExprKind::Field(whole, _) => covers_every_cell(whole, counters),
         ExprKind::Cell(array, position) => {
-            let (Type::Array(ty), &ExprKind::Local(counter)) = (&array.ty, &position.kind) else { return false };
+            let (Type::Array(ty), &ExprKind::Local(counter)) = (&array.ty, &position.kind) else {
+                return false;
+            };
             let found = counters.iter().position(|&it| it == (counter, ty.length as i128 - 1));
-            found.map(|index| counters.remove(index)).is_some() && covers_every_cell(array, counters)
+            found.map(|index| counters.remove(index)).is_some()
+                && covers_every_cell(array, counters)
         }
         _ => true,
     }

@@ -17,7 +17,9 @@ impl Analysis<'_> {
         let range = surviving(self.compute(expr), known);
         if self.rewrites() {
             match expr.ty {
-                Type::Int(_) if !matches!(expr.kind, ExprKind::Int(_)) => expr.ty = Type::int(range),
+                Type::Int(_) if !matches!(expr.kind, ExprKind::Int(_)) => {
+                    expr.ty = Type::int(range)
+                }
                 Type::Bool if range != EITHER && !expr.may_fail() && !is_place(expr) => {
                     *expr = Expr::boolean(range == TRUE);
                 }
@@ -52,7 +54,9 @@ impl Analysis<'_> {
             ExprKind::NonZero(operand, site) => {
                 let range = self.scalar(operand);
                 let rest = range.without(0);
-                if self.rewrites() && (!range.contains(0) || rest.is_some() && (self.trusted)(*site)) {
+                if self.rewrites()
+                    && (!range.contains(0) || rest.is_some() && (self.trusted)(*site))
+                {
                     *expr = operand.take();
                 }
                 rest.unwrap_or(Interval::point(1))
@@ -93,7 +97,9 @@ impl Analysis<'_> {
 
     fn arithmetic(&mut self, expr: &mut Expr) -> Interval {
         let combination = self.combination(expr);
-        let ExprKind::Arith { op, left, right, overflow } = &mut expr.kind else { return Interval::ALL };
+        let ExprKind::Arith { op, left, right, overflow } = &mut expr.kind else {
+            return Interval::ALL;
+        };
         let (first, second) = (self.scalar(left), self.scalar(right));
         let mut range = op.range(first, second);
         if let Some(slot) = combination {
@@ -126,7 +132,10 @@ impl Analysis<'_> {
         match &expr.kind {
             ExprKind::Checked(operand, _) | ExprKind::NonZero(operand, _) => self.tracked(operand),
             ExprKind::Local(_) | ExprKind::State(..) | ExprKind::Field(..) if !has_cell(expr) => {
-                self.slots.place(self.program, expr).filter(|&(_, is_own)| is_own).map(|(slot, _)| slot)
+                self.slots
+                    .place(self.program, expr)
+                    .filter(|&(_, is_own)| is_own)
+                    .map(|(slot, _)| slot)
             }
             _ => None,
         }
@@ -139,7 +148,11 @@ impl Analysis<'_> {
 
     /// The range of each scalar in a value.
     pub(super) fn leaves(&mut self, expr: &mut Expr) -> Vec<Interval> {
-        if expr.ty.is_aggregate() { self.part(expr, 0, leaf_count(&expr.ty)) } else { vec![self.scalar(expr)] }
+        if expr.ty.is_aggregate() {
+            self.part(expr, 0, leaf_count(&expr.ty))
+        } else {
+            vec![self.scalar(expr)]
+        }
     }
 
     /// The ranges of `count` of the scalars in a value, from `offset` on.
@@ -148,7 +161,8 @@ impl Analysis<'_> {
         let all = match &mut expr.kind {
             ExprKind::Local(_) | ExprKind::State(..) => {
                 let (first, is_own) = self.slots.place(self.program, expr).unwrap_or_default();
-                let range = |slot| if is_own { self.facts.get(slot).range } else { self.resting[slot] };
+                let range =
+                    |slot| if is_own { self.facts.get(slot).range } else { self.resting[slot] };
                 return (first + offset..first + offset + count).map(range).collect();
             }
             ExprKind::Cell(array, position) => {
@@ -169,11 +183,17 @@ impl Analysis<'_> {
             }
             ExprKind::Repeat(cell) => self.leaves(cell),
             ExprKind::Aggregate(cells) if is_array => {
-                let hull = |all: Vec<Interval>, cell: Vec<Interval>| all.into_iter().zip(cell).map(|(a, b)| a.hull(b)).collect();
+                let hull = |all: Vec<Interval>, cell: Vec<Interval>| {
+                    all.into_iter().zip(cell).map(|(a, b)| a.hull(b)).collect()
+                };
                 cells.iter_mut().map(|cell| self.leaves(cell)).reduce(hull).unwrap_or_default()
             }
-            ExprKind::Aggregate(fields) => fields.iter_mut().flat_map(|field| self.leaves(field)).collect(),
-            ExprKind::Apply(function, arguments) => self.pass_arguments(*function, arguments).concat(),
+            ExprKind::Aggregate(fields) => {
+                fields.iter_mut().flat_map(|field| self.leaves(field)).collect()
+            }
+            ExprKind::Apply(function, arguments) => {
+                self.pass_arguments(*function, arguments).concat()
+            }
             ExprKind::Block(block, value) => {
                 let mark = self.facts.mark();
                 let stopped = self.stopped;
@@ -204,7 +224,11 @@ impl Analysis<'_> {
         match &expr.kind {
             ExprKind::Checked(operand, bounds) => self.confine(operand, bounds.limit),
             ExprKind::Arith { overflow: Some(bounds), .. } => self.confine(expr, bounds.limit),
-            ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Conditional(_) | ExprKind::Quantified(_) | ExprKind::Block(..) => return,
+            ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Conditional(_)
+            | ExprKind::Quantified(_)
+            | ExprKind::Block(..) => return,
             _ => {}
         }
         expr.for_operands(|operand| self.learn(operand));

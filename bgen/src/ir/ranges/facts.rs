@@ -86,7 +86,10 @@ impl Facts {
             (*all, *count) = (all.hull(fact), *count + 1);
         }
         for (slot, (fact, count)) in joined {
-            self.set(slot, if count == alternatives.len() { fact } else { fact.hull(self.current[slot]) });
+            self.set(
+                slot,
+                if count == alternatives.len() { fact } else { fact.hull(self.current[slot]) },
+            );
         }
     }
 }

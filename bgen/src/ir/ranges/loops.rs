@@ -18,13 +18,18 @@ type Head = BTreeMap<Slot, Interval>;
 
 fn levels(block: &Block) -> usize {
     let inner = |stmt: &Stmt| stmt.parts().1.into_iter().map(levels).max().unwrap_or(0);
-    block.iter().map(|stmt| inner(stmt) + usize::from(matches!(stmt, Stmt::While { .. }))).max().unwrap_or(0)
+    block
+        .iter()
+        .map(|stmt| inner(stmt) + usize::from(matches!(stmt, Stmt::While { .. })))
+        .max()
+        .unwrap_or(0)
 }
 
 impl Analysis<'_> {
     pub(super) fn repetition(&mut self, condition: &mut Expr, body: &mut Block) {
         let room = self.assigned(body);
-        let entry: BTreeMap<Slot, Fact> = room.keys().map(|&slot| (slot, self.facts.get(slot))).collect();
+        let entry: BTreeMap<Slot, Fact> =
+            room.keys().map(|&slot| (slot, self.facts.get(slot))).collect();
         let (head, drifts) = match levels(body) < MOST_LEVELS {
             true => {
                 let settled = std::mem::replace(&mut self.settled, false);
@@ -32,13 +37,17 @@ impl Analysis<'_> {
                 self.settled = settled;
                 found
             }
-            false => (room.iter().map(|(slot, room)| (*slot, room.hull(entry[slot].range))).collect(), Head::new()),
+            false => (
+                room.iter().map(|(slot, room)| (*slot, room.hull(entry[slot].range))).collect(),
+                Head::new(),
+            ),
         };
         if self.settled {
             self.pass(condition, body, &head);
         }
         for (&slot, &range) in &head {
-            let drift = drifts.get(&slot).map_or(Interval::ALL, |&drift| entry[&slot].drift.plus(drift));
+            let drift =
+                drifts.get(&slot).map_or(Interval::ALL, |&drift| entry[&slot].drift.plus(drift));
             self.write(slot, Fact { range, drift });
         }
         self.assume(condition, false);
@@ -50,7 +59,8 @@ impl Analysis<'_> {
         walk(body, &mut |node| {
             let Node::Stmt(stmt) = node else { return };
             for target in stmt.targets() {
-                if let ExprKind::Local(variable) | ExprKind::State(_, variable) = target.base().kind {
+                if let ExprKind::Local(variable) | ExprKind::State(_, variable) = target.base().kind
+                {
                     variables.insert(variable);
                 }
             }
@@ -61,18 +71,26 @@ impl Analysis<'_> {
         let mut room = Head::new();
         for variable in variables {
             let scalar = self.program.variables[variable].ty.range();
-            room.extend(self.slots.of(variable).map(|slot| (slot, scalar.unwrap_or(self.resting[slot]))));
+            room.extend(
+                self.slots.of(variable).map(|slot| (slot, scalar.unwrap_or(self.resting[slot]))),
+            );
         }
         room
     }
 
     /// Runs the loop once from `head`, and returns how that leaves its slots if it gets through.
-    fn pass(&mut self, condition: &mut Expr, body: &mut Block, head: &Head) -> Option<BTreeMap<Slot, Fact>> {
+    fn pass(
+        &mut self,
+        condition: &mut Expr,
+        body: &mut Block,
+        head: &Head,
+    ) -> Option<BTreeMap<Slot, Fact>> {
         let mark = self.facts.mark();
         for (&slot, &range) in head {
             self.write(slot, Fact { range, drift: Interval::point(0) });
         }
-        self.stopped = self.scalar(condition) == FALSE && (!self.rewrites() || condition.as_bool().is_some());
+        self.stopped =
+            self.scalar(condition) == FALSE && (!self.rewrites() || condition.as_bool().is_some());
         self.learn(condition);
         self.assume(condition, true);
         self.block(body);
@@ -82,7 +100,13 @@ impl Analysis<'_> {
     }
 
     /// Ranges for the head, and how far the whole loop moves the variables that it only adds to.
-    fn search(&mut self, condition: &mut Expr, body: &mut Block, entry: &BTreeMap<Slot, Fact>, room: &Head) -> (Head, Head) {
+    fn search(
+        &mut self,
+        condition: &mut Expr,
+        body: &mut Block,
+        entry: &BTreeMap<Slot, Fact>,
+        room: &Head,
+    ) -> (Head, Head) {
         let mut head: Head = entry.iter().map(|(&slot, fact)| (slot, fact.range)).collect();
         let landmarks = self.landmarks(condition);
         let mut trials = 0;
@@ -90,9 +114,16 @@ impl Analysis<'_> {
             let Some(after) = self.pass(condition, body, &head) else { return (head, Head::new()) };
             trials += 1;
             let mut is_stable = true;
-            for (slot, range) in head.iter_mut().filter(|(slot, range)| !range.covers(after[slot].range)) {
+            for (slot, range) in
+                head.iter_mut().filter(|(slot, range)| !range.covers(after[slot].range))
+            {
                 let grown = range.hull(after[slot].range);
-                *range = widened(*range, grown, if trials == 1 { &landmarks } else { &[] }, room[slot].hull(grown));
+                *range = widened(
+                    *range,
+                    grown,
+                    if trials == 1 { &landmarks } else { &[] },
+                    room[slot].hull(grown),
+                );
                 is_stable = false;
             }
             if is_stable {
@@ -106,7 +137,9 @@ impl Analysis<'_> {
         let mut drifts = Head::new();
         for again in [true, false] {
             let wide = head.clone();
-            head.iter_mut().for_each(|(slot, range)| *range = entry[slot].range.hull(after[slot].range).meet(*range).unwrap_or(*range));
+            head.iter_mut().for_each(|(slot, range)| {
+                *range = entry[slot].range.hull(after[slot].range).meet(*range).unwrap_or(*range)
+            });
             if let Some(passes) = self.most_passes(condition, entry, &head, &after) {
                 for (slot, range) in &mut head {
                     let drift = Interval::new(0, passes).times(after[slot].drift);
@@ -115,8 +148,13 @@ impl Analysis<'_> {
                 }
             }
             // A second go only pays where one variable is computed from another.
-            let is_open = |(slot, range): (&Slot, &Interval)| range.high >= room[slot].high && range.count() > 1 << 16;
-            match (again && head != wide && head.iter().any(is_open)).then(|| self.pass(condition, body, &head)).flatten() {
+            let is_open = |(slot, range): (&Slot, &Interval)| {
+                range.high >= room[slot].high && range.count() > 1 << 16
+            };
+            match (again && head != wide && head.iter().any(is_open))
+                .then(|| self.pass(condition, body, &head))
+                .flatten()
+            {
                 Some(narrower) => after = narrower,
                 None => break,
             }
@@ -129,7 +167,12 @@ impl Analysis<'_> {
         let mut landmarks = vec![0];
         for test in conjuncts(condition) {
             if let ExprKind::Compare(Compare::NotEqual, left, right) = &test.kind {
-                landmarks.extend([left, right].map(|side| self.peek(side)).iter().flat_map(|it| [it.low, it.high]));
+                landmarks.extend(
+                    [left, right]
+                        .map(|side| self.peek(side))
+                        .iter()
+                        .flat_map(|it| [it.low, it.high]),
+                );
             }
         }
         landmarks
@@ -152,7 +195,9 @@ impl Analysis<'_> {
             let (start, running) = (entry[slot].range, self.facts.get(*slot).range);
             match (fact.drift.low, fact.drift.high) {
                 (step @ 1.., _) => Some(running.high.checked_sub(start.low)?.max(0) / step + 1),
-                (_, step @ ..0) => Some(start.high.checked_sub(running.low)?.max(0) / step.checked_neg()? + 1),
+                (_, step @ ..0) => {
+                    Some(start.high.checked_sub(running.low)?.max(0) / step.checked_neg()? + 1)
+                }
                 _ => None,
             }
         });
@@ -174,5 +219,8 @@ fn widened(old: Interval, grown: Interval, landmarks: &[i128], room: Interval) -
     let landmarks = || landmarks.iter().copied().filter(|&landmark| room.contains(landmark));
     let low = landmarks().filter(|&it| it <= grown.low).max().unwrap_or(room.low);
     let high = landmarks().filter(|&it| it >= grown.high).min().unwrap_or(room.high);
-    Interval::new(if grown.low < old.low { low } else { old.low }, if grown.high > old.high { high } else { old.high })
+    Interval::new(
+        if grown.low < old.low { low } else { old.low },
+        if grown.high > old.high { high } else { old.high },
+    )
 }

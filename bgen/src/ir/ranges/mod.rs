@@ -20,14 +20,19 @@ use std::collections::HashMap;
 use facts::Facts;
 use slots::{Slot, Slots};
 
-use super::{ConstantId, Ints, Program, Routine, RoutineId, RoutineKind, SiteId, Type, VariableId, effects};
+use super::{
+    ConstantId, Ints, Program, Routine, RoutineId, RoutineKind, SiteId, Type, VariableId, effects,
+};
 use crate::arena::Arena;
 use crate::interval::Interval;
 
 /// `trusted` tells the checks that may be taken to pass.
 pub fn analyse(program: &mut Program, trusted: &dyn Fn(SiteId) -> bool) {
     let mut order = effects::callees_first(program);
-    let has_helpers = program.routines.values().any(|it| matches!(it.kind, RoutineKind::Local | RoutineKind::Function));
+    let has_helpers = program
+        .routines
+        .values()
+        .any(|it| matches!(it.kind, RoutineKind::Local | RoutineKind::Function));
     let mut routines = std::mem::take(&mut program.routines);
     let mut analysis = Analysis::new(program, trusted);
     analysis.round(&mut routines, &order, Round::Results);
@@ -98,7 +103,12 @@ impl<'a> Analysis<'a> {
         self.settled && self.round == Round::Rewrite
     }
 
-    fn round(&mut self, routines: &mut Arena<RoutineId, Routine>, order: &[RoutineId], round: Round) {
+    fn round(
+        &mut self,
+        routines: &mut Arena<RoutineId, Routine>,
+        order: &[RoutineId],
+        round: Round,
+    ) {
         self.round = round;
         self.facts = Facts::new(&self.resting);
         (self.stored, self.read) = (vec![None; self.resting.len()], vec![None; self.resting.len()]);
@@ -114,7 +124,8 @@ impl<'a> Analysis<'a> {
         }
         let entries: Vec<RoutineId> = self.program.unit_of(Program::ROOT).routines.clone();
         for &id in order {
-            let is_entry = id == self.program.start || routines[id].kind == RoutineKind::Operation && entries.contains(&id);
+            let is_entry = id == self.program.start
+                || routines[id].kind == RoutineKind::Operation && entries.contains(&id);
             self.routine(id, &mut routines[id], is_entry);
         }
         for (variable, declared) in self.program.variables.iter() {
@@ -128,7 +139,8 @@ impl<'a> Analysis<'a> {
     fn narrow_resting(&mut self, variable: VariableId) {
         for slot in self.slots.of(variable) {
             let resting = &mut self.resting[slot];
-            *resting = self.stored[slot].and_then(|stored| stored.meet(*resting)).unwrap_or(*resting);
+            *resting =
+                self.stored[slot].and_then(|stored| stored.meet(*resting)).unwrap_or(*resting);
         }
     }
 
@@ -141,9 +153,15 @@ impl<'a> Analysis<'a> {
     }
 
     /// The range of each integer variable that code gives its values, and whether it has a declaration.
-    fn variable_ranges(&self, routines: &Arena<RoutineId, Routine>, order: &[RoutineId]) -> Vec<(VariableId, Interval, bool)> {
+    fn variable_ranges(
+        &self,
+        routines: &Arena<RoutineId, Routine>,
+        order: &[RoutineId],
+    ) -> Vec<(VariableId, Interval, bool)> {
         let mut is_formal = vec![false; self.resting.len()];
-        for routine in order.iter().map(|&id| &routines[id]).filter(|it| it.kind != RoutineKind::Function) {
+        for routine in
+            order.iter().map(|&id| &routines[id]).filter(|it| it.kind != RoutineKind::Function)
+        {
             for &formal in routine.inputs.iter().chain(&routine.outputs) {
                 self.slots.of(formal).for_each(|slot| is_formal[slot] = true);
             }

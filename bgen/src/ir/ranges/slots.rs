@@ -118,7 +118,9 @@ impl Slots {
         {
             let slot = create();
             self.combinations.insert(key, slot);
-            [left, right].into_iter().for_each(|side| self.dependents.entry(side).or_default().push(slot));
+            [left, right]
+                .into_iter()
+                .for_each(|side| self.dependents.entry(side).or_default().push(slot));
         }
     }
 

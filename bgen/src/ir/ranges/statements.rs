@@ -38,7 +38,9 @@ impl Analysis<'_> {
             Stmt::Assign { target, value } => self.assignment(target, value),
             Stmt::Call { routine, inputs, outputs, .. } => self.call(*routine, inputs, outputs),
             Stmt::If { branches, otherwise } => return self.alternatives(branches, otherwise),
-            Stmt::Match { selector, arms, otherwise } => return self.selection(selector, arms, otherwise),
+            Stmt::Match { selector, arms, otherwise } => {
+                return self.selection(selector, arms, otherwise);
+            }
             Stmt::While { condition, body } => {
                 self.repetition(condition, body);
                 return (condition.as_bool() == Some(false)).then(Vec::new);
@@ -47,8 +49,11 @@ impl Analysis<'_> {
                 let truth = self.scalar(condition);
                 self.learn(condition);
                 self.assume(condition, true);
-                self.stopped = truth == FALSE && (!self.rewrites() || condition.as_bool().is_some());
-                return (condition.as_bool() == Some(true) || (self.trusted)(*site) && truth != FALSE).then(Vec::new);
+                self.stopped =
+                    truth == FALSE && (!self.rewrites() || condition.as_bool().is_some());
+                return (condition.as_bool() == Some(true)
+                    || (self.trusted)(*site) && truth != FALSE)
+                    .then(Vec::new);
             }
             Stmt::Discard(expr) => {
                 self.scalar(expr);
@@ -72,9 +77,15 @@ impl Analysis<'_> {
         let slot = self.tracked(target)?;
         let is_target = |operand: &Expr| self.tracked(operand) == Some(slot);
         match &value.kind {
-            ExprKind::Arith { op: Arith::Add, left, right, .. } if is_target(right) => Some(self.peek(left)),
-            ExprKind::Arith { op: Arith::Add, left, right, .. } => Some(self.step(target, left)?.plus(self.peek(right))),
-            ExprKind::Arith { op: Arith::Subtract, left, right, .. } => Some(self.step(target, left)?.minus(self.peek(right))),
+            ExprKind::Arith { op: Arith::Add, left, right, .. } if is_target(right) => {
+                Some(self.peek(left))
+            }
+            ExprKind::Arith { op: Arith::Add, left, right, .. } => {
+                Some(self.step(target, left)?.plus(self.peek(right)))
+            }
+            ExprKind::Arith { op: Arith::Subtract, left, right, .. } => {
+                Some(self.step(target, left)?.minus(self.peek(right)))
+            }
             _ => is_target(value).then_some(Interval::point(0)),
         }
     }
@@ -99,7 +110,8 @@ impl Analysis<'_> {
             }
             _ => add_leaves(self.program, &target.ty, &mut room),
         }
-        let leaves: Vec<Interval> = leaves.iter().zip(room).map(|(&leaf, room)| surviving(leaf, room)).collect();
+        let leaves: Vec<Interval> =
+            leaves.iter().zip(room).map(|(&leaf, room)| surviving(leaf, room)).collect();
         self.note_stored(first, &leaves);
         if self.rewrites() && matches!(target.kind, ExprKind::Local(_) | ExprKind::State(..)) {
             *target = target.take().holding(leaves[0]);
@@ -108,7 +120,10 @@ impl Analysis<'_> {
             let before = self.facts.get(slot);
             // The other cells of an array keep what they had.
             let range = if has_cell(target) { before.range.hull(leaf) } else { leaf };
-            self.write(slot, Fact { range, drift: step.map_or(Interval::ALL, |step| before.drift.plus(step)) });
+            self.write(
+                slot,
+                Fact { range, drift: step.map_or(Interval::ALL, |step| before.drift.plus(step)) },
+            );
         }
     }
 
@@ -120,7 +135,13 @@ impl Analysis<'_> {
     }
 
     /// Runs one alternative from here, and notes how it leaves things unless it cannot end.
-    fn attempt(&mut self, block: &mut Block, mark: usize, outcomes: &mut Vec<Changes>, mut inherited: Changes) {
+    fn attempt(
+        &mut self,
+        block: &mut Block,
+        mark: usize,
+        outcomes: &mut Vec<Changes>,
+        mut inherited: Changes,
+    ) {
         self.block(block);
         inherited.append(&mut self.facts.take(mark));
         if !std::mem::take(&mut self.stopped) {
@@ -134,7 +155,11 @@ impl Analysis<'_> {
         self.facts.join(outcomes);
     }
 
-    fn alternatives(&mut self, branches: &mut Vec<(Expr, Block)>, otherwise: &mut Block) -> Option<Block> {
+    fn alternatives(
+        &mut self,
+        branches: &mut Vec<(Expr, Block)>,
+        otherwise: &mut Block,
+    ) -> Option<Block> {
         let start = self.facts.mark();
         let (mut outcomes, mut failed) = (Vec::new(), Changes::new());
         let mut last = None;
@@ -143,7 +168,8 @@ impl Analysis<'_> {
             let truth = self.scalar(condition);
             self.learn(condition);
             failed.extend(self.facts.changes_since(before));
-            let is_decided = truth.single().is_some() && (!self.rewrites() || condition.as_bool().is_some());
+            let is_decided =
+                truth.single().is_some() && (!self.rewrites() || condition.as_bool().is_some());
             if is_decided && truth != FALSE {
                 last = Some(index);
                 break;
@@ -151,7 +177,8 @@ impl Analysis<'_> {
             if !is_decided {
                 let mark = self.facts.mark();
                 self.assume(condition, true);
-                let inherited = if failed.len() <= MOST_INHERITED { failed.clone() } else { Changes::new() };
+                let inherited =
+                    if failed.len() <= MOST_INHERITED { failed.clone() } else { Changes::new() };
                 self.attempt(block, mark, &mut outcomes, inherited);
                 self.assume(condition, false);
                 failed.extend(self.facts.changes_since(mark));
@@ -174,15 +201,22 @@ impl Analysis<'_> {
         branches.is_empty().then(|| std::mem::take(otherwise))
     }
 
-    fn selection(&mut self, selector: &mut Expr, arms: &mut Vec<(Vec<i128>, Block)>, otherwise: &mut Block) -> Option<Block> {
+    fn selection(
+        &mut self,
+        selector: &mut Expr,
+        arms: &mut Vec<(Vec<i128>, Block)>,
+        otherwise: &mut Block,
+    ) -> Option<Block> {
         let range = self.scalar(selector);
         self.learn(selector);
         let (mark, mut outcomes) = (self.facts.mark(), Vec::new());
         let mut covered = 0;
         for (labels, block) in arms.iter_mut() {
-            let possible: Vec<i128> = labels.iter().copied().filter(|&label| range.contains(label)).collect();
+            let possible: Vec<i128> =
+                labels.iter().copied().filter(|&label| range.contains(label)).collect();
             covered += possible.len() as u128;
-            if let Some(hull) = possible.iter().copied().map(Interval::point).reduce(Interval::hull) {
+            if let Some(hull) = possible.iter().copied().map(Interval::point).reduce(Interval::hull)
+            {
                 self.confine(selector, hull);
                 self.attempt(block, mark, &mut outcomes, Changes::new());
             }
@@ -201,12 +235,21 @@ impl Analysis<'_> {
         arms.retain(|(labels, _)| !labels.is_empty());
         if is_exhaustive {
             // A compiler only sees that the arms are exhaustive if they name all that the type has.
-            let is_whole_type = selector.ty.range().is_none() && range == super::slots::scalar_range(self.program, &selector.ty);
-            *otherwise = if is_whole_type { Vec::new() } else { arms.pop().map(|(_, block)| block).unwrap_or_default() };
+            let is_whole_type = selector.ty.range().is_none()
+                && range == super::slots::scalar_range(self.program, &selector.ty);
+            *otherwise = if is_whole_type {
+                Vec::new()
+            } else {
+                arms.pop().map(|(_, block)| block).unwrap_or_default()
+            };
         }
         let is_cut = matches!(otherwise.last(), Some(Stmt::Check { condition, .. }) if condition.as_bool() == Some(false));
         self.stopped = is_cut && arms.is_empty();
-        arms.is_empty().then(|| std::iter::once(Stmt::Discard(selector.take())).chain(std::mem::take(otherwise)).collect())
+        arms.is_empty().then(|| {
+            std::iter::once(Stmt::Discard(selector.take()))
+                .chain(std::mem::take(otherwise))
+                .collect()
+        })
     }
 }
 
