@@ -1,11 +1,13 @@
 //! The stages in their order. Each way in makes a [`Session`], asks it for as much as it needs, and
 //! presents its [`Report`].
 
+use std::mem::take;
 use std::path::PathBuf;
 
 use crate::diagnostic::{self, Diagnostic, Severity, Sink, Sources};
 use crate::options::Options;
 use crate::source::{self, Files, Inline, Input, Memory, Reader};
+use crate::syntax::Words;
 use crate::typing::{self, Development};
 use crate::{b0, ir, limits, link};
 
@@ -33,12 +35,34 @@ impl Session {
 
     /// Reads, links and types the development.
     pub fn development(&mut self) -> Option<Development> {
+        let mut words = Words::default();
+        let mut development = self.read(&mut words);
+        if development.is_none() && words.has_split_definitions && !self.options.strict {
+            development = self.read_as_prob_does();
+        }
+        if self.options.strict {
+            crate::b0::strict::check(development.as_ref()?, self.options.int, &mut self.sink);
+        }
+        development.filter(|_| !self.sink.has_errors())
+    }
+
+    fn read(&mut self, words: &mut Words) -> Option<Development> {
         let Self { options, sources, sink, input, reader } = self;
         if options.strict {
             sink.keep_dialect();
         }
-        let linked = link::link(reader, input, options, sources, sink)?;
-        typing::check(linked, sink)
+        typing::check(link::link(reader, input, options, words, sources, sink)?, sink)
+    }
+
+    /// A model that is ill typed only because its DEFINITIONS lack brackets was written for ProB.
+    /// Of the two readings, the one with fewer errors stands.
+    fn read_as_prob_does(&mut self) -> Option<Development> {
+        let (sources, sink) = (take(&mut self.sources), take(&mut self.sink));
+        let development = self.read(&mut Words::bracketing_definitions());
+        if self.sink.errors() >= sink.errors() {
+            (self.sources, self.sink) = (sources, sink);
+        }
+        development
     }
 
     /// Runs the front end and the B0 check.

@@ -24,6 +24,7 @@ mod outputs;
 mod program;
 mod quantifier;
 mod shape;
+pub mod strict;
 
 use std::collections::{HashMap, HashSet};
 

@@ -50,6 +50,8 @@ pub struct Catalog<'a> {
     pub files: Arena<CandidateId, Candidate>,
     pub entries: Arena<EntryId, Entry>,
     by_name: HashMap<Text, Vec<EntryId>>,
+    /// The only component of each file, as a last resort: ProB goes by the names of files.
+    by_file_name: HashMap<Text, Vec<EntryId>>,
     by_abstraction: HashMap<Text, Vec<EntryId>>,
     /// Every file met so far by its identity, with its id once it is among the sources.
     known: HashMap<PathBuf, Option<FileId>>,
@@ -83,6 +85,7 @@ impl<'a> Catalog<'a> {
             files: Arena::default(),
             entries: Arena::default(),
             by_name: HashMap::new(),
+            by_file_name: HashMap::new(),
             by_abstraction: HashMap::new(),
             known: HashMap::new(),
             folders: HashMap::new(),
@@ -103,7 +106,7 @@ impl<'a> Catalog<'a> {
     /// The components called `name` in the open tiers, after opening as many as it takes to find one.
     pub fn called(&mut self, name: &str) -> Vec<EntryId> {
         while !self.by_name.contains_key(name) && self.open_next_tier() {}
-        self.by_name.get(name).cloned().unwrap_or_default()
+        self.by_name.get(name).or(self.by_file_name.get(name)).cloned().unwrap_or_default()
     }
 
     /// The components of the open tiers whose REFINES clause holds `name`.
@@ -200,10 +203,16 @@ impl<'a> Catalog<'a> {
         let length = text.len();
         let file =
             self.files.push(Candidate { path, tier, folder, length, text: None, loaded: None });
-        for outline in syntax::outline(text) {
+        let outlines = syntax::outline(text);
+        let stem = self.files[file].path.file_stem().filter(|_| outlines.len() == 1);
+        let stem = stem.map(|stem| Text::from(stem.to_string_lossy()));
+        for outline in outlines {
             let (name, refines) = (outline.name.clone(), outline.refines.clone());
             let entry = self.entries.push(Entry { outline, file });
             self.by_name.entry(name).or_default().push(entry);
+            if let Some(stem) = &stem {
+                self.by_file_name.entry(stem.clone()).or_default().push(entry);
+            }
             if let Some(abstraction) = refines {
                 self.by_abstraction.entry(abstraction).or_default().push(entry);
             }

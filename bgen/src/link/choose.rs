@@ -96,13 +96,18 @@ impl Catalog<'_> {
     ) -> Option<EntryId> {
         let name = &self.entries[start].outline.name;
         let message = format!("`{name}` has several implementations: {}", self.list(ends));
-        let usual = ends.iter().copied().filter(|&entry| {
-            *self.entries[entry].outline.name == format!("{name}_i") && !self.is_misnamed(entry)
-        });
+        let usual = ends
+            .iter()
+            .copied()
+            .filter(|&entry| is_customary(&self.entries[entry].outline.name, name));
         let cure = "give the file of the one that you want as a further path";
-        if let [chosen] = usual.collect::<Vec<_>>()[..] {
+        let rank = |entry| (false, false, Tier::Named, false, self.is_misnamed(entry));
+        if let [chosen] = best(usual.collect(), &rank)[..] {
             let warning = Diagnostic::warning(codes::SEVERAL_IMPLEMENTATIONS, span, message);
-            sink.push(warning.help(format!("`{name}_i` is used; for another, {cure}")));
+            let used = self.list(&[chosen]);
+            sink.push(
+                warning.help(format!("{used} is used, for its plain name; for another, {cure}")),
+            );
             return Some(chosen);
         }
         sink.push(Diagnostic::error(codes::SEVERAL_IMPLEMENTATIONS, span, message).help(cure));
@@ -207,6 +212,15 @@ impl Catalog<'_> {
             .extend((entries.len() > SHOWN).then(|| format!("and {} more", entries.len() - SHOWN)));
         names.join(", ")
     }
+}
+
+/// Whether a name adds nothing to the machine's but a mark such as `_i`, `Imp` or `IMP_`.
+fn is_customary(implementation: &str, machine: &str) -> bool {
+    let (implementation, machine) = (implementation.to_lowercase(), machine.to_lowercase());
+    let marks = ["i", "imp", "impl", "implementation"];
+    let unmarked = implementation.split('_').filter(|part| !marks.contains(part));
+    unmarked.eq(machine.split('_'))
+        || implementation.strip_prefix(&machine).is_some_and(|rest| marks.contains(&rest))
 }
 
 /// Reasons against a claim, the weightiest first.

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use super::catalog::{Catalog, EntryId, Tier};
 use super::{Linked, Module, codes, order};
-use crate::diagnostic::{Diagnostic, Sink, Sources, Span};
+use crate::diagnostic::{Diagnostic, Severity, Sink, Sources, Span};
 use crate::options::Options;
 use crate::source::{Input, Reader};
 use crate::syntax::{self, Component, ComponentKind, Context, Words};
@@ -15,6 +15,7 @@ pub fn link(
     reader: &mut Reader,
     input: &Input,
     options: &Options,
+    words: &mut Words,
     sources: &mut Sources,
     sink: &mut Sink,
 ) -> Option<Linked> {
@@ -24,7 +25,7 @@ pub fn link(
         options,
         sources,
         sink,
-        words: Words::default(),
+        words,
         modules: Vec::new(),
         by_name: HashMap::new(),
         pending: VecDeque::new(),
@@ -51,7 +52,7 @@ struct Loader<'a> {
     options: &'a Options,
     sources: &'a mut Sources,
     sink: &'a mut Sink,
-    words: Words,
+    words: &'a mut Words,
     modules: Vec<Loading>,
     by_name: HashMap<Text, usize>,
     pending: VecDeque<Request>,
@@ -64,6 +65,7 @@ struct Loading {
     /// Whether its code is needed. A machine that only specifications include is read without its
     /// implementation, which may then be missing, broken or one of several.
     runs: bool,
+    is_read: bool,
 }
 
 /// A mention of a machine.
@@ -135,7 +137,7 @@ impl Loader<'_> {
             chain.reverse();
             chain[0] = machine;
             self.extend(index, &chain);
-        } else if known.is_none() {
+        } else if !self.modules[index].is_read {
             self.extend(index, &[machine]);
         }
     }
@@ -144,7 +146,10 @@ impl Loader<'_> {
         let entry = self.find(&request.name, Some(request.from), request.span)?;
         let outline = &self.catalog.entries[entry].outline;
         if outline.kind == ComponentKind::Machine {
-            return Some(self.add_module(entry));
+            let known = self.by_name.get(&outline.name).copied();
+            let index = known.unwrap_or_else(|| self.add_module(entry));
+            self.by_name.insert(request.name.clone(), index);
+            return Some(index);
         }
         let message = format!("`{}` is not a MACHINE", outline.name);
         let error = Diagnostic::error(codes::BAD_LINK, request.span, message);
@@ -159,7 +164,10 @@ impl Loader<'_> {
 
     fn only(&mut self, name: &str, found: &[EntryId], span: Span) -> Option<EntryId> {
         let error = match found {
-            [only] => return Some(*only),
+            &[only] => {
+                self.check_header(name, only, span);
+                return Some(only);
+            }
             _ if self.sink.is_full() => return None,
             [] => self.missing(name, span),
             _ => {
@@ -171,6 +179,19 @@ impl Loader<'_> {
         };
         self.sink.push(error);
         None
+    }
+
+    fn check_header(&mut self, name: &str, found: EntryId, span: Span) {
+        let header = &self.catalog.entries[found].outline.name;
+        if **header != *name {
+            let message =
+                format!("`{name}` is only the name of a file, whose component is `{header}`");
+            let warning = Diagnostic::warning(codes::MISSING_COMPONENT, span, message)
+                .help(format!("write `{header}`"));
+            self.sink
+                .push_if_strict(|| Diagnostic { severity: Severity::Error, ..warning.clone() });
+            self.sink.push(warning);
+        }
     }
 
     fn missing(&self, name: &str, span: Span) -> Diagnostic {
@@ -188,12 +209,13 @@ impl Loader<'_> {
         let built_in = self.catalog.file_of(machine).tier == Tier::Library;
         let module = Module { components: Vec::new(), built_in };
         self.by_name.insert(self.catalog.entries[machine].outline.name.clone(), self.modules.len());
-        self.modules.push(Loading { module, machine, runs: false });
+        self.modules.push(Loading { module, machine, runs: false, is_read: false });
         self.modules.len() - 1
     }
 
     /// Parses the components of `chain` that the module lacks, and asks for what they link to.
     fn extend(&mut self, index: usize, chain: &[EntryId]) {
+        self.modules[index].is_read = true;
         for (position, &entry) in chain.iter().enumerate() {
             if position >= self.modules[index].module.components.len() {
                 let Some(component) = self.parse(entry) else {
@@ -257,7 +279,7 @@ impl Loader<'_> {
             sources: self.sources,
             sink: self.sink,
             definition_files: &mut self.catalog,
-            words: &mut self.words,
+            words: self.words,
         }
     }
 }

@@ -7,4 +7,13 @@ macro_rules! library {
 }
 
 /// The name and text of each file.
-pub const LIBRARY: &[(&str, &str)] = library!["BASIC_IO.mch",];
+pub const LIBRARY: &[(&str, &str)] = library![
+    "BASIC_ARRAY_RGE.mch",
+    "BASIC_ARRAY_RGE_i.imp",
+    "BASIC_ARRAY_VAR.mch",
+    "BASIC_ARRAY_VAR_i.imp",
+    "BASIC_IO.mch",
+    "BitOperations.mch",
+    "L_ARITHMETIC1.mch",
+    "L_ARITHMETIC1_i.imp",
+];

@@ -34,7 +34,11 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, range: Range<usize>) -> Self {
-        Self { text: text.get(..range.end).unwrap_or_default(), offset: range.start }
+        // ProB can run a file as a script.
+        let script_line =
+            text.lines().next().filter(|_| range.start == 0 && text.starts_with("#!"));
+        let offset = script_line.map_or(range.start, str::len);
+        Self { text: text.get(..range.end).unwrap_or_default(), offset }
     }
 }
 

@@ -25,13 +25,17 @@ pub struct Word {
     pub reserved: bool,
 }
 
-/// Every text that a token has had, once.
+/// Every text that a token has had, once, and what else the components of a development share.
 #[derive(Default)]
 pub struct Words {
     words: Arena<WordId, Word>,
     ids: HashMap<Text, WordId>,
     /// How many tokens DEFINITIONS have produced so far.
     pub(super) expanded: usize,
+    /// Whether to read DEFINITIONS as ProB does, with brackets around bodies and arguments.
+    pub(super) brackets_definitions: bool,
+    /// Whether that makes a difference to what has been read so far.
+    pub has_split_definitions: bool,
 }
 
 /// The tokens of a stretch of a file.
@@ -41,6 +45,10 @@ pub struct Tokens {
 }
 
 impl Words {
+    pub fn bracketing_definitions() -> Self {
+        Self { brackets_definitions: true, ..Self::default() }
+    }
+
     pub fn intern(&mut self, text: &str) -> WordId {
         if let Some(&id) = self.ids.get(text) {
             return id;

@@ -8,7 +8,9 @@ use crate::syntax::{ComponentKind, Ident, LinkKind};
 impl Checker<'_> {
     /// The datum that `name` stands for here.
     pub(super) fn lookup(&mut self, name: &Ident) -> Option<SymbolId> {
-        let Some(entry) = self.scope.data.get_mut(&name.text) else {
+        let Some(entry) =
+            self.scope.data.get_mut(&name.text).or(self.chain.seen.get_mut(&name.text))
+        else {
             self.report_unknown(name);
             return None;
         };

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::arena::Id;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{self, ComponentKind, Expr, Ident, LinkKind};
+use crate::syntax::{self, ComponentKind, Expr, Ident, LinkKind, Op};
 
 impl Checker<'_> {
     /// `None` if a limit ends the whole check.
@@ -86,6 +86,7 @@ impl Checker<'_> {
         let constraints = self.clause(Place::Constraints, written.constraints.take());
         self.place = Place::Properties;
         // A valued set changes what its elements are, so those entries come first.
+        self.values_from_properties(written);
         let mut values = self.valuations(std::mem::take(&mut written.values));
         self.value_sets(&mut values);
         let properties = self.clause(Place::Properties, written.properties.take());
@@ -125,12 +126,38 @@ impl Checker<'_> {
         predicate.map(|predicate| self.predicate(predicate))
     }
 
+    /// The B-Toolkit has no VALUES, and values a deferred set by `S = a..b` in PROPERTIES.
+    fn values_from_properties(&mut self, written: &mut syntax::Component) {
+        let properties =
+            written.properties.iter().filter(|_| written.kind == ComponentKind::Implementation);
+        let mut valued: HashSet<_> =
+            written.values.iter().map(|(name, _)| name.text.clone()).collect();
+        for conjunct in properties.flat_map(Expr::conjuncts) {
+            if let Some((Op::Equal, [left, right])) = conjunct.as_op()
+                && let (Some(name), Some((Op::Interval, _))) = (left.as_name(), right.as_op())
+                && let Some(entry) = self.scope.data.get(&name.text)
+                && matches!(self.symbols[entry.symbol].kind, SymbolKind::Set(_))
+                && valued.insert(name.text.clone())
+            {
+                self.dialect(
+                    conjunct.span,
+                    format_args!("a set that is valued in PROPERTIES"),
+                    "move this to VALUES",
+                );
+                written.values.push((name.clone(), right.clone()));
+            }
+        }
+    }
+
     /// The entries of VALUES that name something to value.
     fn valuations(&mut self, entries: Vec<(Ident, Expr)>) -> Vec<ValuesEntry> {
         let mut earlier = HashMap::new();
         let resolve = |(name, value): (Ident, Expr)| {
             let symbol = self.lookup(&name)?;
-            let entry = self.scope.data[&name.text];
+            let is_own =
+                self.scope.data.get(&name.text).is_some_and(|entry| {
+                    !entry.glued && !matches!(entry.origin, Origin::Linked(_))
+                });
             let is_open = match self.symbols[symbol].kind {
                 SymbolKind::Set(set) => self.sets[set].kind == BaseSetKind::Deferred,
                 kind => kind == SymbolKind::Constant,
@@ -140,7 +167,7 @@ impl Checker<'_> {
                 None if !is_open => {
                     ("is no constant or deferred set", (self.symbols[symbol].span, "declared here"))
                 }
-                None if entry.glued || matches!(entry.origin, Origin::Linked(_)) => (
+                None if !is_own => (
                     "gets its value from a linked machine",
                     (self.symbols[symbol].span, "declared here"),
                 ),
@@ -196,6 +223,12 @@ impl Checker<'_> {
         let mut data: Vec<_> = self.scope.data.values().copied().filter(is_kept).collect();
         data.sort_by_key(|entry| entry.symbol);
         self.chain.heritage = data.clone();
+        let is_seen = |entry: &Entry| {
+            entry.origin == Origin::Linked(LinkKind::Sees)
+                && self.symbols[entry.symbol].kind != SymbolKind::Variable
+        };
+        let seen = self.scope.data.iter().filter(|(_, entry)| is_seen(entry));
+        self.chain.seen.extend(seen.map(|(name, entry)| (name.clone(), *entry)));
         if self.kind == ComponentKind::Machine {
             data.retain(|entry| self.symbols[entry.symbol].kind != SymbolKind::Parameter);
             let mut operations: Vec<_> = self.chain.public.values().cloned().collect();

@@ -1,13 +1,14 @@
 //! Warns where a definition would mean something else in ProB, which reads each body and each
 //! argument as if it stood in brackets.
 
+use std::iter::repeat_n;
 use std::ops::{Range, RangeInclusive};
 
-use crate::diagnostic::{Diagnostic, Sink, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::lexer::Kind;
 use crate::syntax::notation::{Notation, priority};
 use crate::syntax::token::{Token, Words, bracket_step};
-use crate::syntax::{Op, codes, keywords};
+use crate::syntax::{Context, Op, codes, keywords};
 
 /// Shorter groups hold no infix operator, and longer ones would take too long to look through.
 pub const LENGTHS: RangeInclusive<usize> = 3..=200;
@@ -20,12 +21,52 @@ pub struct Group {
     pub is_argument: bool,
 }
 
-pub fn check(words: &Words, tokens: &[Token], group: &Group, sink: &mut Sink) {
+/// Warns of each group that its neighbours split, and brackets it if ProB's reading is asked for.
+pub fn check(cx: &mut Context, tokens: Vec<Token>, mut groups: Vec<Group>) -> Vec<Token> {
+    groups.retain(|group| is_split(cx.words, &tokens, group));
+    groups.iter().for_each(|group| cx.sink.push(warning(cx.words, group)));
+    cx.words.has_split_definitions |= !groups.is_empty();
+    if !cx.words.brackets_definitions {
+        return tokens;
+    }
+    let mut brackets = vec![(0, 0); tokens.len()];
+    for group in &groups {
+        brackets[group.tokens.start].0 += 1;
+        brackets[group.tokens.end - 1].1 += 1;
+    }
+    let (open, close) = (cx.words.intern("("), cx.words.intern(")"));
+    let enclose = |(token, (opening, closing)): (Token, (usize, usize))| {
+        let bracket = |word| Token { kind: Kind::Symbol, word, ..token };
+        repeat_n(bracket(open), opening).chain([token]).chain(repeat_n(bracket(close), closing))
+    };
+    tokens.into_iter().zip(brackets).flat_map(enclose).collect()
+}
+
+fn warning(words: &Words, group: &Group) -> Diagnostic {
+    let name = &words[group.name.word].text;
+    let part = if group.is_argument { "an argument" } else { "the body" };
+    let (message, reason) = if words.brackets_definitions {
+        (
+            "is read as if in brackets",
+            "the model is well typed only in ProB's reading, which adds them",
+        )
+    } else {
+        (
+            "is split by the operator next to it",
+            "a definition adds no brackets, as in Atelier B, while ProB adds them",
+        )
+    };
+    Diagnostic::warning(codes::UNBRACKETED, group.place, format!("{part} of `{name}` {message}"))
+        .related(group.name.span, "defined here")
+        .help(format!("{reason}: write the brackets that you mean"))
+}
+
+fn is_split(words: &Words, tokens: &[Token], group: &Group) -> bool {
     let before =
         group.tokens.start.checked_sub(1).and_then(|index| infix(words, tokens.get(index)));
     let after = infix(words, tokens.get(group.tokens.end));
     if before.is_none() && after.is_none() {
-        return;
+        return false;
     }
     let is_torn = |(op, level): (Op, u8)| {
         let regroups = |outer| match (outer, op) {
@@ -37,16 +78,7 @@ pub fn check(words: &Words, tokens: &[Token], group: &Group, sink: &mut Sink) {
         before.is_some_and(|(outer, binds)| binds > level || (binds == level && regroups(outer)))
             || after.is_some_and(|(_, binds)| binds > level)
     };
-    if outer_operators(words, &tokens[group.tokens.clone()]).into_iter().any(is_torn) {
-        let name = &words[group.name.word].text;
-        let part = if group.is_argument { "an argument" } else { "the body" };
-        let message = format!("{part} of `{name}` is split by the operator next to it");
-        sink.push(
-            Diagnostic::warning(codes::UNBRACKETED, group.place, message)
-                .related(group.name.span, "defined here")
-                .help("a definition adds no brackets, here or in Atelier B, while ProB adds them: write the brackets that you mean"),
-        );
-    }
+    outer_operators(words, &tokens[group.tokens.clone()]).into_iter().any(is_torn)
 }
 
 /// The infix operators outside all brackets; none if the tokens are a substitution.

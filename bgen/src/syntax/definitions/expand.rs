@@ -18,10 +18,7 @@ pub fn expand(cx: &mut Context, table: &Table, tokens: &[Token]) -> Option<Vec<T
         return None;
     }
     let Expander { output, groups, .. } = expander;
-    for group in &groups {
-        brackets::check(cx.words, &output, group, cx.sink);
-    }
-    Some(output)
+    Some(brackets::check(cx, output, groups))
 }
 
 struct Expander<'a, 'b> {
@@ -61,7 +58,10 @@ impl Expander<'_, '_> {
                 self.run(argument, frame.caller, depth + 1)?;
                 self.group(start, frame, true);
                 index += 1;
-            } else if let Some(definition) = self.table.get(&token.word) {
+            } else if let Some(definition) = self.table.get(&token.word)
+                && (definition.parameters.is_empty()
+                    || self.cx.words.text_at(tokens, index + 1) == "(")
+            {
                 index += self.replace(definition, &tokens[index..], frame, depth)?;
             } else {
                 self.output.push(Token { span, ..token });
@@ -116,17 +116,15 @@ impl Expander<'_, '_> {
     /// The arguments after the name that `tokens` starts with, and the length of the whole use.
     fn arguments<'t>(&self, tokens: &'t [Token]) -> (Vec<&'t [Token]>, usize) {
         let (mut arguments, mut start, mut depth) = (Vec::new(), 2, 0);
-        if self.cx.words.text_at(tokens, 1) == "(" {
-            for index in 1..tokens.len() {
-                let text = self.cx.words.text_at(tokens, index);
-                depth += bracket_step(text);
-                if depth == 0 || (depth == 1 && text == ",") {
-                    arguments.push(&tokens[start..index]);
-                    start = index + 1;
-                }
-                if depth == 0 {
-                    return (arguments, start);
-                }
+        for index in 1..tokens.len() {
+            let text = self.cx.words.text_at(tokens, index);
+            depth += bracket_step(text);
+            if depth == 0 || (depth == 1 && text == ",") {
+                arguments.push(&tokens[start..index]);
+                start = index + 1;
+            }
+            if depth == 0 {
+                return (arguments, start);
             }
         }
         (Vec::new(), 1)

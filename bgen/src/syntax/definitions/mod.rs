@@ -170,7 +170,8 @@ impl Collector<'_, '_> {
         let missing = Diagnostic::error(codes::DEFINITION_FILE, span, message)
             .help("put it beside this file, or name its folder with `-I`");
         // ProB ships these. What a model uses of them is then reported as an unknown name.
-        if name.starts_with("Library") || matches!(name, "CHOOSE.def" | "SORT.def") {
+        if name.starts_with("Library") || matches!(&*name.to_lowercase(), "choose.def" | "sort.def")
+        {
             self.cx.sink.push_if_strict(|| missing);
         } else {
             self.cx.sink.push(missing);

@@ -131,6 +131,14 @@ impl<'a> Parser<'a> {
     fn names(&mut self) -> Parsed<Vec<Ident>> {
         let mut names = vec![self.name()?];
         while self.eat(",") {
+            if self.opens_clause(self.position) {
+                self.dialect(
+                    self.tokens[self.position - 1].span,
+                    "a comma after the last name",
+                    "remove it",
+                );
+                break;
+            }
             names.push(self.name()?);
         }
         Ok(names)
