@@ -8,6 +8,9 @@ use crate::javacard::java::{Expr, Lifetime, Operator, Primitive, Stmt};
 use crate::javacard::layout;
 use crate::javacard::structure::Home;
 
+/// A method has 255 locals at most. This leaves room for its parameters and temporaries.
+const MOST_LOCALS: usize = 160;
+
 #[derive(Clone, Debug)]
 pub enum Place {
     /// Java locals or fields, the lowest word first, and the values that they can hold.
@@ -85,7 +88,7 @@ impl Coder<'_> {
     /// Gives a local or an output its place.
     pub(super) fn introduce(&mut self, id: VariableId) {
         let variable = &self.program.variables[id];
-        let place = if layout::by_reference(&variable.ty) {
+        let place = if layout::by_reference(&variable.ty) || self.locals.len() >= MOST_LOCALS {
             Place::Memory(self.room_for(&variable.ty, Some(&variable.name)))
         } else {
             self.scalar_local(&variable.name, &variable.ty, Some(Lifetime::Method))
