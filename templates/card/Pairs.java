@@ -141,6 +141,10 @@ final class Pairs {
             restLow = (short) (aLow % bLow);
             aLow = (short) (aLow / bLow);
             steps = 0;
+        } else if (aHigh == 0) {
+            aHigh = aLow;
+            aLow = 0;
+            steps = 16;
         }
         // The dividend leaves a at the top, bit by bit, as the quotient enters at the bottom.
         for (; steps > 0; steps--) {

@@ -64,9 +64,14 @@
         // A fault throws, and the card then aborts the transaction that is open.
         switch (buffer[ISO7816.OFFSET_INS]) {
 {%- for case in cases %}
-        case {{ case.ins }}:
-            {{ case.method }}({{ case.arguments }});
+        case {{ case.ins }}:{% if case.declares %} {{ "{" }}{% endif %}
+{%- for line in case.lines %}
+            {{ line }}
+{%- endfor %}
             return;
+{%- if case.declares %}
+        }
+{%- endif %}
 {%- endfor %}
         default:
             ISOException.throwIt(ISO7816.SW_INS_NOT_SUPPORTED);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::layout;
 use super::structure::Structure;
-use crate::ir::{Expr, ExprKind, RoutineId, Stmt, VariableId};
+use crate::ir::{self, Arith, Expr, ExprKind, Node, RoutineId, Stmt, Type, VariableId};
 
 /// What the smallest commit buffer holds: 384 bytes, at 8 for each cell.
 pub const COMMIT_CELLS: usize = 48;
@@ -25,7 +25,7 @@ pub struct Counter<'a> {
     routines: HashMap<RoutineId, Writes>,
 }
 
-/// Bounds on the cells written, where a loop counts as endless.
+/// Bounds on the cells written.
 #[derive(Clone, Default)]
 struct Writes {
     total: usize,
@@ -51,8 +51,10 @@ impl Writes {
         self.merge(other, usize::max)
     }
 
-    fn repeated(self) -> Self {
-        self.clone().merge(self, |cells, _| if cells == 0 { 0 } else { usize::MAX })
+    fn repeated(mut self, times: usize) -> Self {
+        self.total = self.total.saturating_mul(times);
+        self.each.values_mut().for_each(|cells| *cells = cells.saturating_mul(times));
+        self
     }
 }
 
@@ -103,7 +105,7 @@ impl<'a> Counter<'a> {
                 let inside = self.routine(*routine);
                 outputs.iter().flatten().map(|target| self.store(target)).fold(inside, Writes::then)
             }
-            Stmt::While { body, .. } => self.block(body).repeated(),
+            Stmt::While { body, .. } => self.block(body).repeated(most_rounds(body)),
             _ => {
                 let blocks = stmt.parts().1.into_iter().map(|block| self.block(block));
                 blocks.fold(Writes::default(), Writes::or)
@@ -123,7 +125,7 @@ impl<'a> Counter<'a> {
     }
 
     /// The state variable that a target lies in, and the type that it is stored as.
-    fn stored(&self, target: &Expr) -> Option<(VariableId, &'a crate::ir::Type)> {
+    fn stored(&self, target: &Expr) -> Option<(VariableId, &'a Type)> {
         let (whole, position) = match &target.kind {
             ExprKind::State(_, id) => {
                 return Some((*id, &self.structure.program.variables[*id].ty));
@@ -134,4 +136,36 @@ impl<'a> Counter<'a> {
         };
         self.stored(whole).map(|(variable, ty)| (variable, layout::part(ty, position)))
     }
+}
+
+/// How often a loop's body can begin. A local that each round steps in one direction, and that
+/// nothing else assigns, has a new value each time; one more round may fail before the step.
+fn most_rounds(body: &[Stmt]) -> usize {
+    let assignments = |counter: &ExprKind| {
+        let mut count = 0;
+        ir::walk(body, &mut |node| match node {
+            Node::Stmt(Stmt::Assign { target, .. }) => {
+                count += usize::from(target.kind == *counter)
+            }
+            Node::Stmt(Stmt::Call { outputs, .. }) => {
+                count += outputs.iter().flatten().filter(|output| output.kind == *counter).count();
+            }
+            _ => {}
+        });
+        count
+    };
+    let rounds = body.iter().filter_map(|stmt| {
+        let Stmt::Assign { target: Expr { kind: counter @ ExprKind::Local(_), .. }, value } = stmt
+        else {
+            return None;
+        };
+        let ExprKind::Arith { op: Arith::Add | Arith::Subtract, left, right, .. } = &value.kind
+        else {
+            return None;
+        };
+        let is_step = left.kind == *counter && right.ty.range()?.low > 0;
+        let values = usize::try_from(left.ty.range()?.count()).ok()?;
+        (is_step && values <= COMMIT_CELLS && assignments(counter) == 1).then(|| values + 1)
+    });
+    rounds.min().unwrap_or(usize::MAX)
 }

@@ -134,7 +134,7 @@ fn operation(structure: &Structure, id: RoutineId) -> Operation {
         match (passed.handover, &names[..]) {
             (Handover::Reference, [array, offset]) => {
                 let verb = if is_input { "holds" } else { "takes" };
-                doc.push(format!("@param {array} from {offset} on, {verb} {ty}"));
+                doc.extend(java::wrapped(&format!("@param {array} from {offset} on, {verb} {ty}")));
                 let mut walk = Script { program, is_input, array, lines: &mut script };
                 walk.value(&passed.ty, offset, 0);
             }
@@ -172,7 +172,7 @@ pub fn describe(program: &Program, ty: &Type) -> String {
         1 => format!("{} in 1 byte", describe(program, ty)),
         size => format!("{} in {size} bytes", describe(program, ty)),
     };
-    let name = |name: &str| java::javadoc(name).concat();
+    let name = |name: &str| java::javadoc(name).join(" ");
     match ty {
         Type::Bool => "BOOL".into(),
         Type::Int(ints) => ints.declared.to_string(),

@@ -6,13 +6,16 @@ use askama::Template;
 
 use super::code::Backup;
 use super::helpers::{Helpers, Uses};
-use super::java::{self, Expr, Method};
+use super::java::{self, Expr, Method, Stmt};
 use super::pool::{Pool, Table};
 use super::protocol::Protocol;
 use super::structure::{Home, Structure};
 use super::translation::{Memory, Translation, needs_root};
 use super::{File, basic};
 use crate::ir::{InstanceKind, Program, Unit, UnitId};
+
+/// Up to this much code, the operations stand in the dispatch: methods would add a tenth to it.
+const TINY_APPLET: usize = 200;
 
 /// What every generated source opens with.
 pub struct Header<'a> {
@@ -45,16 +48,17 @@ struct AppletSource<'a> {
     uses: &'a Helpers,
     wipes: bool,
     cleans_up: bool,
-    cases: Vec<Case<'a>>,
+    cases: Vec<Case>,
     /// The INS of each command that may be chained.
     chained: Vec<String>,
     has_long_response: bool,
 }
 
-struct Case<'a> {
+struct Case {
     ins: String,
-    method: &'a str,
-    arguments: String,
+    lines: Vec<String>,
+    /// Whether the lines need a scope of their own.
+    declares: bool,
 }
 
 #[derive(Template)]
@@ -202,7 +206,14 @@ fn applet(structure: &Structure, translation: &Translation, header: &Header) -> 
     let access = if is_reached { "" } else { "private " };
     let mut class = class(structure, translation, program.instances[Program::ROOT].unit, access);
     let constants = constants(class.methods.iter().copied().chain(translation.applet_methods()));
-    class.methods.splice(0..0, translation.commands.iter().map(|served| &served.method));
+    let operations = translation.commands.iter().map(|served| &served.method);
+    let has_transaction = operations.clone().any(|method| method.goes_through("JCSystem"));
+    let is_tiny = operations.clone().all(|method| method.doc.is_empty())
+        && operations.clone().map(Method::bytecode_size).sum::<usize>() <= TINY_APPLET
+        && !memory.transport;
+    if !is_tiny {
+        class.methods.splice(0..0, operations);
+    }
 
     class.constants.clear();
     let (mut cases, mut chained) = (Vec::new(), Vec::new());
@@ -213,16 +224,18 @@ fn applet(structure: &Structure, translation: &Translation, header: &Header) -> 
             .constants
             .push(format!("private static final byte {ins} = (byte) 0x{:02X};", command.ins));
         chained.extend(command.is_chained().then(|| ins.clone()));
+        let call = format!("{}({});", served.method.name, served.arguments.join(", "));
         cases.push(Case {
             ins: ins.clone(),
-            method: &served.method.name,
-            arguments: served.arguments.join(", "),
+            lines: if is_tiny { served.method.lines() } else { vec![call] },
+            declares: is_tiny
+                && served.method.body.iter().any(|stmt| matches!(stmt, Stmt::Declare(..))),
         });
     }
     class.constants.extend(constants);
 
     let has_ram = memory.results + memory.scratch + memory.spacious > 0;
-    let has_transaction = class.methods.iter().any(|method| method.goes_through("JCSystem"));
+
     let imports = ["APDU", "Applet", "ISO7816", "ISOException"].map(|class| (class, true));
     let imports = imports.into_iter().chain([
         ("JCSystem", has_ram || has_transaction),
@@ -282,7 +295,8 @@ fn class<'a>(
             }
             Home::Array(name) => {
                 let ty = &program.variables[variable].ty;
-                fields.push(format!("/** {} */", basic::describe(program, ty)));
+                let layout = java::wrapped(&basic::describe(program, ty));
+                fields.extend(layout.into_iter().map(|line| format!("// {line}")));
                 fields.push(array(name, structure.bytes(variable)));
             }
             Home::More(_) => {}

@@ -15,7 +15,7 @@ const CLASSES: &str = "APDU Applet Cells Exception Functions ISO7816 ISOExceptio
 const DEVICES: &str = "aux con nul prn";
 
 /// The fields and locals of the applet's own code, and the packages that scripted code names.
-const VARIABLES: &str = "apdu at bgen buffer cla ins interrupted length more offset parameters \
+const VARIABLES: &str = "apdu at bgen buffer cla ins interrupted isSupported length more offset parameters \
     results root scratch spacious transport wide";
 
 /// Those of `Object` and `Applet`, and the applet's own. `yield` cannot be called by its bare name.

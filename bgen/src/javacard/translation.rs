@@ -50,7 +50,8 @@ impl Translation {
         let mut pool = Pool::new(structure.classes.values().map(|class| &*class.name));
         let mut methods = BTreeMap::new();
         for (id, here) in callees_first(program) {
-            methods.insert(id, Coder::new(structure, &mut pool, here, id).routine(id));
+            let method = Coder::new(structure, &mut pool, here, id).routine(id);
+            methods.extend(method.map(|method| (id, method)));
         }
         let inner = program.units.iter().filter(|(_, unit)| unit.first != Program::ROOT);
         let constructors =

@@ -5,7 +5,7 @@ use super::place::{Memory, Place};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, ExprKind, Type};
 use crate::javacard::atomicity::COMMIT_CELLS;
-use crate::javacard::java::{Expr, Stmt};
+use crate::javacard::java::{Expr, Relation, Stmt};
 use crate::javacard::pool::LONGEST_LITERAL;
 use crate::javacard::protocol::Wire;
 use crate::javacard::{codes, layout};
@@ -200,7 +200,9 @@ impl Coder<'_> {
             visit(coder, cells);
         });
         if !body.is_empty() {
-            self.emit(Stmt::Count(counter, Expr::count(array.length), body));
+            let is_inside =
+                Expr::local(&counter).compare(Relation::Less, Expr::count(array.length));
+            self.emit(Stmt::For(counter, Expr::Short(0), is_inside, body));
         }
     }
 
@@ -219,7 +221,7 @@ impl Coder<'_> {
             Type::Bool | Type::Enum(_) => {
                 let positions = layout::range(self.program, &memory.ty);
                 let position = self.read(memory, layout::carrier(positions));
-                let is_valid = self.scoped(|coder| coder.within(position, positions));
+                let is_valid = self.within_unpinned(position, positions);
                 self.throw_if(is_valid.negated(), status.clone());
             }
             _ => self.for_parts(std::array::from_ref(memory), |coder, [part]| {

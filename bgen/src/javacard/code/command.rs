@@ -1,6 +1,6 @@
 //! The method of an operation of the root: receive, check, run atomically, answer.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use super::place::{Memory, Place};
 use super::routine::documentation;
@@ -50,13 +50,17 @@ impl Coder<'_> {
         let in_place = self.answer_in_place(routine);
         let output = in_place.clone().unwrap_or_else(|| self.output_area(command, routine));
         let (outputs, _) = self.lay_out(&routine.outputs, &output);
-        for (id, memory) in &outputs {
-            if memory.ty.is_aggregate() {
-                self.places.insert(*id, Place::Memory(memory.clone()));
-            } else {
-                self.introduce(*id);
-            }
-        }
+        // A scalar that is only assigned, once, goes straight into the response, unless that
+        // lies over inputs which are read from the APDU buffer.
+        let is_free = !self.has_aggregate(&routine.inputs)
+            || self.has_aggregate(&routine.outputs)
+            || command.is_chained();
+        let mentions = mentions(routine);
+        let (direct, late): (Parts, Parts) = outputs.into_iter().partition(|(id, memory)| {
+            memory.ty.is_aggregate() || is_free && mentions.get(id) == Some(&1)
+        });
+        self.places.extend(direct.into_iter().map(|(id, memory)| (id, Place::Memory(memory))));
+        late.iter().for_each(|&(id, _)| self.introduce(id));
         routine.locals.iter().for_each(|&id| self.introduce(id));
         self.block(&routine.guard);
 
@@ -67,7 +71,7 @@ impl Coder<'_> {
         };
         let atomicity = counter.choose(command.routine, self.needs.temporaries.spacious > 0);
         self.atomically(atomicity, body, routine, journal);
-        for (id, memory) in outputs.into_iter().filter(|(_, memory)| !memory.ty.is_aggregate()) {
+        for (id, memory) in late {
             let place = self.places[&id].clone();
             self.scoped(|coder| {
                 let value = coder.load(&place, &memory.ty);
@@ -127,13 +131,13 @@ impl Coder<'_> {
     pub(super) fn read_inputs(&mut self, routine: &Routine, inputs: Parts) {
         let wrong_data = iso("SW_WRONG_DATA", 0x6A80);
         inputs.iter().for_each(|(_, memory)| self.validate(memory, &wrong_data));
-        let used = locals_in(routine);
+        let used = mentions(routine);
         for (id, memory) in inputs {
             let ty = &self.program.variables[id].ty;
             let arrived = Place::Memory(Memory { ty: ty.clone(), ..memory });
             if layout::by_reference(ty) {
                 self.places.insert(id, arrived);
-            } else if used.contains(&id) {
+            } else if used.contains_key(&id) {
                 self.introduce(id);
                 let (place, value) = (self.places[&id].clone(), self.load(&arrived, ty));
                 self.store(&place, value);
@@ -180,13 +184,17 @@ impl Coder<'_> {
         is_whole_variable.then(|| self.memory(value)).map(|memory| (memory.array, memory.offset))
     }
 
+    fn has_aggregate(&self, variables: &[VariableId]) -> bool {
+        variables.iter().any(|&id| self.program.variables[id].ty.is_aggregate())
+    }
+
     /// Aggregates are built where they will be sent from, so they must not cover inputs still in use.
     fn output_area(&mut self, command: &Command, routine: &Routine) -> Area {
         let has_aggregate =
             |ids: &[VariableId]| ids.iter().any(|&id| self.program.variables[id].ty.is_aggregate());
         let overlaps = !command.is_chained()
-            && has_aggregate(&routine.inputs)
-            && has_aggregate(&routine.outputs);
+            && self.has_aggregate(&routine.inputs)
+            && self.has_aggregate(&routine.outputs);
         let start = if overlaps { HEADER + command.input_size() } else { 0 };
         if start + command.output_size() <= BUFFER {
             return (Expr::local("buffer"), Expr::count(start));
@@ -233,12 +241,13 @@ impl Coder<'_> {
     }
 }
 
-fn locals_in(routine: &Routine) -> HashSet<VariableId> {
-    let mut found = HashSet::new();
+/// How often the code names each input, output and local.
+fn mentions(routine: &Routine) -> HashMap<VariableId, usize> {
+    let mut found = HashMap::new();
     for block in [&routine.guard, &routine.body] {
         ir::walk(block, &mut |node| {
             if let ir::Node::Expr(ir::Expr { kind: ExprKind::Local(id), .. }) = node {
-                found.insert(*id);
+                *found.entry(*id).or_default() += 1;
             }
         });
     }

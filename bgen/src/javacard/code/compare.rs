@@ -25,6 +25,10 @@ impl Coder<'_> {
     pub(super) fn within(&mut self, number: Number, range: Interval) -> Expr {
         let has_two_ends = number.range.low < range.low && range.high < number.range.high;
         let number = if has_two_ends { self.pin_number(number) } else { number };
+        self.within_unpinned(number, range)
+    }
+
+    pub(super) fn within_unpinned(&mut self, number: Number, range: Interval) -> Expr {
         let above = self.compare(Compare::GreaterEqual, number.clone(), Number::literal(range.low));
         let below = self.compare(Compare::LessEqual, number, Number::literal(range.high));
         Expr::junction(true, [above, below])

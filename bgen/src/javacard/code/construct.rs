@@ -1,8 +1,10 @@
 //! Constructors: the values that state starts from, and the applet's installation.
 
+use std::collections::HashSet;
+
 use super::place::Place;
 use super::{Coder, iso};
-use crate::ir::{InstanceId, Program};
+use crate::ir::{self, ExprKind, InstanceId, Program, VariableId};
 use crate::javacard::java::{Expr, Method, Stmt};
 use crate::javacard::layout;
 use crate::javacard::pool::Needs;
@@ -39,6 +41,35 @@ impl Coder<'_> {
         self.block(&start.body);
         let name = self.structure.class_of(Program::ROOT).name.clone();
         self.finish(Method { modifiers: "private ".into(), name, parameters, ..Method::default() })
+    }
+
+    /// The body of an initialisation, without the zeros that it gives to state still untouched.
+    pub(super) fn initialise(&mut self, body: &[ir::Stmt]) {
+        let program = self.program;
+        let own = self.here.iter().flat_map(|&here| &program.unit_of(here).variables);
+        let is_zero = |value: &ir::Expr, id: VariableId| {
+            layout::filler(program, value, &program.variables[id].ty) == Some(0)
+        };
+        let starts_as_zero = |id: &VariableId| {
+            program.variables[*id].initial.as_ref().is_some_and(|value| is_zero(value, *id))
+        };
+        let mut zeros: HashSet<_> = own.copied().filter(starts_as_zero).collect();
+        for stmt in body {
+            match stmt {
+                ir::Stmt::Assign { target, value } => {
+                    if let ExprKind::State(instance, id) = target.base().kind {
+                        let is_whole =
+                            target.kind == target.base().kind && Some(instance) == self.here;
+                        if is_whole && zeros.contains(&id) && is_zero(value, id) {
+                            continue;
+                        }
+                        zeros.remove(&id);
+                    }
+                }
+                _ => zeros.clear(),
+            }
+            self.block(std::slice::from_ref(stmt));
+        }
     }
 
     fn initial_values(&mut self, instance: InstanceId) {

@@ -186,28 +186,43 @@ impl Coder<'_> {
 
     fn quantified(&mut self, quantified: &Quantified) -> Expr {
         let outcome = self.keep(Primitive::Boolean, Expr::Boolean(quantified.all));
+        let is_open = if quantified.all { outcome.clone() } else { outcome.clone().negated() };
+        self.for_each(quantified, is_open, |coder| {
+            let holds = coder.truth(&quantified.body);
+            let holds = coder.unkept(holds);
+            coder.emit(Stmt::Assign(outcome.clone(), holds));
+        });
+        outcome
+    }
+
+    /// Runs `step` for each value of a quantifier's variable, while `goes_on` holds.
+    pub(super) fn for_each(
+        &mut self,
+        quantified: &Quantified,
+        goes_on: Expr,
+        step: impl FnOnce(&mut Self),
+    ) {
         let (low, high) = (self.number(&quantified.low), self.number(&quantified.high));
         let high = self.pin_number(high);
         // The counter goes one past the last value.
         let range = low.range.hull(Interval::point(high.range.high.saturating_add(1)));
         let (name, ty) = (&self.program.variables[quantified.variable].name, Type::int(range));
         let place = self.scalar_local(name, &ty, Some(Lifetime::Block));
-        self.store(&place, Value::Number(low));
         self.places.insert(quantified.variable, place.clone());
-
-        let counter = self.load(&place, &ty).number();
-        let is_open = if quantified.all { outcome.clone() } else { outcome.clone().negated() };
+        let Place::Variables(_, words, _) = &place else { return };
+        let counter = Number::from_words(range, |position| words[position].clone());
         let is_inside = self.compare(Compare::LessEqual, counter.clone(), high);
-        let body = self.nested(|coder| {
-            let holds = coder.truth(&quantified.body);
-            coder.emit(Stmt::Assign(outcome.clone(), holds));
-            let next = coder.exact(Arith::Add, counter, Number::literal(1), range);
-            coder.store(&place, Value::Number(next));
-        });
-        self.repeat_while(Vec::new(), Expr::junction(true, [is_open, is_inside]), body);
-        if let Place::Variables(_, words, _) = place {
-            words.iter().for_each(|word| self.scope.release(&word.to_string()));
+        let (condition, mut body) = (Expr::junction(true, [goes_on, is_inside]), self.nested(step));
+        if counter.len() == 1 && !matches!(condition, Expr::Boolean(_)) {
+            self.emit(Stmt::For(counter.word(0).to_string(), low.word(0), condition, body));
+        } else {
+            self.store(&place, Value::Number(low));
+            body.extend(self.nested(|coder| {
+                let next = coder.exact(Arith::Add, counter, Number::literal(1), range);
+                coder.store(&place, Value::Number(next));
+            }));
+            self.repeat_while(Vec::new(), condition, body);
         }
-        outcome
+        words.iter().for_each(|word| self.scope.release(&word.to_string()));
     }
 }

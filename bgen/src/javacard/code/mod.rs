@@ -41,6 +41,8 @@ const HELPER_WORDS: usize = 40;
 const FRAME_WORDS: usize = 3;
 /// Of the B that a comment quotes.
 const LONGEST_QUOTE: usize = 160;
+/// In the condition of one `if` that throws.
+const MOST_REASONS: usize = 6;
 
 /// Writes one method.
 pub struct Coder<'a> {
@@ -205,7 +207,7 @@ impl<'a> Coder<'a> {
     }
 
     fn throw_if(&mut self, condition: Expr, status: Expr) {
-        let throw = Stmt::Call(Expr::call("ISOException.throwIt", [status]));
+        let throw = throw(status);
         match condition {
             Expr::Boolean(false) => {}
             Expr::Boolean(true) => self.emit(throw),
@@ -220,16 +222,34 @@ impl<'a> Coder<'a> {
         if quote.len() < site.condition.len() {
             quote.push_str(" ...");
         }
-        self.emit(Stmt::Comment(format!("{}:{}: {quote}", site.file, site.line)));
+        let comment = Stmt::Comment(format!("{}:{}: {quote}", site.file, site.line));
+        if self.out.last() != Some(&comment) {
+            self.emit(comment);
+        }
         Self::status(site.kind)
     }
 
-    fn fail_if(&mut self, condition: Expr, site: SiteId) {
-        if condition != Expr::Boolean(false) {
-            let status = self.cite(site);
-            self.throw_if(condition, status);
+    /// Checks that follow one another with the same status share one `if`, which takes less code.
+    fn fail_if(&mut self, mut condition: Expr, site: SiteId) {
+        if condition == Expr::Boolean(false) {
+            return;
         }
+        let status = Self::status(self.program.sites[site].kind);
+        if let [.., Stmt::Comment(_), Stmt::If(branches, otherwise)] = &self.out[..]
+            && let ([(earlier, action)], []) = (&branches[..], &otherwise[..])
+            && *action == [throw(status.clone())]
+            && !matches!(earlier, Expr::Any(reasons) if reasons.len() >= MOST_REASONS)
+        {
+            condition = Expr::junction(false, [earlier.clone(), condition]);
+            self.out.pop();
+        }
+        self.cite(site);
+        self.throw_if(condition, status);
     }
+}
+
+fn throw(status: Expr) -> Stmt {
+    Stmt::Call(Expr::call("ISOException.throwIt", [status]))
 }
 
 fn iso(name: &str, value: i16) -> Expr {

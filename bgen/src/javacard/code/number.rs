@@ -30,7 +30,11 @@ impl Number {
         let is_short = i16::try_from(value).is_ok();
         Self::from_words(Interval::point(value), |position| {
             let word = (value >> (16 * position)) as i16;
-            if is_short || word == 0 { Expr::Short(word) } else { Expr::Bits(word) }
+            if is_short || (-1..=0xFF).contains(&word) {
+                Expr::Short(word)
+            } else {
+                Expr::Bits(word)
+            }
         })
     }
 
@@ -76,6 +80,10 @@ impl Number {
         let mut words: Vec<_> = self.words.into_iter().rev().map(change).collect();
         words.reverse();
         Self { words, range: self.range }
+    }
+
+    pub fn set_word(&mut self, position: usize, word: Expr) {
+        self.words[position] = word;
     }
 
     /// Word `position` of this number times `2**count`. The words must be atoms.

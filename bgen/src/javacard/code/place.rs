@@ -226,7 +226,8 @@ impl Coder<'_> {
             }
             Place::Variables(_, targets, _) => {
                 let targets: Vec<_> = targets.iter().rev().cloned().collect();
-                let words = self.safe_from(&targets, value.number());
+                let number = self.unkept_words(value.number(), targets.len());
+                let words = self.safe_from(&targets, number);
                 let changed =
                     targets.into_iter().zip(words).filter(|(target, word)| target != word);
                 self.out.extend(changed.map(|(target, word)| Stmt::Assign(target, word)));
@@ -237,6 +238,7 @@ impl Coder<'_> {
 
     fn write(&mut self, memory: &Memory, number: Number) {
         let size = layout::size(self.program, &memory.ty);
+        let number = self.unkept_words(number, size.div_ceil(2));
         if size == 1 {
             let target = memory.array.clone().index(memory.offset.clone());
             return self.emit(Stmt::Assign(target, as_byte(number.word(0))));
@@ -259,6 +261,18 @@ impl Coder<'_> {
         safe.collect()
     }
 
+    /// Takes back the temporaries of those low words that will each be evaluated once.
+    fn unkept_words(&mut self, mut number: Number, count: usize) -> Number {
+        let words: Vec<_> = (0..count).map(|position| number.word(position)).collect();
+        for (position, word) in words.iter().enumerate().take(number.len()) {
+            if words.iter().filter(|other| other.mentions(word)).count() == 1 {
+                let original = self.unkept(word.clone());
+                number.set_word(position, original);
+            }
+        }
+        number
+    }
+
     /// Takes back a temporary that has just been assigned, in favour of its value.
     pub(super) fn unkept(&mut self, value: Expr) -> Expr {
         let is_temporary = matches!(&value, Expr::Local(name)
@@ -277,8 +291,10 @@ pub(super) fn local_primitive(ty: &Type) -> Primitive {
 }
 
 fn as_byte(word: Expr) -> Expr {
-    match word {
+    match &word {
         Expr::Short(-128..=127) | Expr::Named(_, -128..=127) => word,
+        // Of all the arrays, only `results` holds shorts.
+        Expr::Index(array, _) if !array.to_string().ends_with("results") => word,
         _ => word.byte(),
     }
 }

@@ -9,8 +9,8 @@ use crate::javacard::java::{self, Expr, Method, Primitive, Stmt};
 use crate::javacard::layout;
 
 impl Coder<'_> {
-    /// The method of a routine that other generated code calls.
-    pub fn routine(mut self, id: RoutineId) -> Method {
+    /// The method of a routine that other generated code calls. An idle initialisation needs none.
+    pub fn routine(mut self, id: RoutineId) -> Option<Method> {
         let routine = &self.program.routines[id];
         let signature = Signature::of(self.program, routine, false);
         let parameters = self.parameters(&signature);
@@ -19,7 +19,14 @@ impl Coder<'_> {
         let by_value = by_value.map(|output| output.variable);
         by_value.chain(routine.locals.iter().copied()).for_each(|id| self.introduce(id));
         self.block(&routine.guard);
-        self.block(&routine.body);
+        if routine.kind == RoutineKind::Initialisation && routine.inputs.is_empty() {
+            self.initialise(&routine.body);
+            if self.out.is_empty() {
+                return None;
+            }
+        } else {
+            self.block(&routine.body);
+        }
         self.hand_back(&signature);
 
         let access = match self.here {
@@ -40,7 +47,7 @@ impl Coder<'_> {
             method.parameters.insert(0, format!("{applet} root"));
         }
         self.pool.needs.insert(id, needs);
-        method
+        Some(method)
     }
 
     /// The Java parameters of a signature, and for each of its inputs and outputs their names.
@@ -128,6 +135,9 @@ impl Coder<'_> {
         inputs: &[ir::Expr],
         outputs: &[Option<ir::Expr>],
     ) {
+        if !self.structure.is_basic(instance) && !self.pool.needs.contains_key(&id) {
+            return;
+        }
         let method = self.structure.path(self.here, instance) + &self.structure.methods[&id];
         let targets = outputs.iter().map(|output| output.as_ref().map(|target| self.place(target)));
         let targets = targets.collect();

@@ -1,11 +1,12 @@
 //! Statements.
 
 use super::Coder;
-use crate::ir::{self, Compare, Type};
+use crate::ir::{self, Compare, ExprKind, SiteId, Type};
 use crate::javacard::java::{Block, Expr, Stmt};
 
 /// javac recurses along `else if`, so longer chains are written flat.
 const LONGEST_CHAIN: usize = 64;
+const DEEPEST_ELSE: usize = 3;
 
 /// The statements that a condition needs, the condition, and what it guards.
 type Branch = (Block, Expr, Block);
@@ -53,11 +54,26 @@ impl Coder<'_> {
                 let body = self.inner(body);
                 self.repeat_while(statements, condition, body);
             }
-            ir::Stmt::Check { condition, site } => {
-                let holds = self.truth(condition);
-                self.fail_if(holds.negated(), *site);
-            }
+            ir::Stmt::Check { condition, site } => self.require(condition, *site),
             ir::Stmt::Discard(value) => _ = self.scalar(value),
+        }
+    }
+
+    /// Fails as soon as a conjunct does, which spares the flag that a condition would need.
+    fn require(&mut self, condition: &ir::Expr, site: SiteId) {
+        match &condition.kind {
+            ExprKind::And(conjuncts) => {
+                for conjunct in conjuncts {
+                    self.scoped(|coder| coder.require(conjunct, site));
+                }
+            }
+            ExprKind::Quantified(each) if each.all => {
+                self.for_each(each, Expr::Boolean(true), |coder| coder.require(&each.body, site));
+            }
+            _ => {
+                let holds = self.truth(condition);
+                self.fail_if(holds.negated(), site);
+            }
         }
     }
 
@@ -68,7 +84,14 @@ impl Coder<'_> {
         if branches.is_empty() {
             return self.emit(Stmt::when(Expr::Boolean(true), otherwise));
         }
-        if branches.len() <= LONGEST_CHAIN && branches.iter().all(|branch| branch.0.is_empty()) {
+        let breaks = branches.iter().filter(|branch| !branch.0.is_empty()).count();
+        if branches.len() <= LONGEST_CHAIN && breaks <= DEEPEST_ELSE {
+            // A condition that needs statements starts a new `if` under the `else`.
+            let next = branches.iter().position(|branch| !branch.0.is_empty());
+            let otherwise = match next.map(|next| branches.split_off(next)) {
+                Some(rest) => self.nested(|coder| coder.choose(rest, otherwise)),
+                None => otherwise,
+            };
             let branches = branches.into_iter().map(|(_, condition, block)| (condition, block));
             return self.emit(Stmt::If(branches.collect(), otherwise));
         }
@@ -90,8 +113,16 @@ impl Coder<'_> {
         arms: &[(Vec<i128>, ir::Block)],
         otherwise: &[ir::Stmt],
     ) {
+        if selector.ty == Type::Bool {
+            let condition = self.truth(selector);
+            let [yes, no] = [1, 0].map(|label| {
+                let arm = arms.iter().find(|(labels, _)| labels.contains(&label));
+                self.inner(arm.map_or(otherwise, |(_, block)| block))
+            });
+            return self.emit(Stmt::If(vec![(condition, yes)], no));
+        }
         let number = self.number(selector);
-        let is_switch = number.len() == 1 && selector.ty != Type::Bool;
+        let is_switch = number.len() == 1;
         let number = if is_switch { number } else { self.pin_number(number) };
         let (mut cases, mut branches) = (Vec::new(), Vec::new());
         for (labels, block) in arms {

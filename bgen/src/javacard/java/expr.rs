@@ -158,8 +158,12 @@ impl Expr {
     }
 
     pub fn compare(self, relation: Relation, right: Self) -> Self {
-        let (Some(left), Some(right)) = (self.constant(), right.constant()) else {
-            return Self::Compare(relation, Box::new(self), Box::new(right));
+        let (left, right) = match (self.constant(), right.constant()) {
+            (Some(left), Some(right)) => (left, right),
+            (Some(_), None) => {
+                return Self::Compare(relation.mirrored(), right.into(), self.into());
+            }
+            (None, _) => return Self::Compare(relation, self.into(), right.into()),
         };
         Self::Boolean(match relation {
             Relation::Equal => left == right,

@@ -10,7 +10,7 @@ mod size;
 
 pub use declare::{Lifetime, declare};
 pub use expr::{Expr, Operator, Relation};
-pub use print::{comment, javadoc, literal_rows};
+pub use print::{comment, javadoc, literal_rows, wrapped};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primitive {
@@ -41,8 +41,8 @@ pub enum Stmt {
     If(Vec<(Expr, Block)>, Block),
     Switch(Expr, Vec<(Vec<Expr>, Block)>, Block),
     While(Expr, Block),
-    /// Declares a counter, and takes it from 0 to just under a number.
-    Count(String, Expr, Block),
+    /// Declares a counter with a first value, and counts up while the condition holds.
+    For(String, Expr, Expr, Block),
     Labelled(String, Block),
     Break(Option<String>),
     Return(Option<Expr>),
@@ -69,7 +69,8 @@ impl Stmt {
                 arms.iter().flat_map(|(labels, _)| labels).chain([selector]).collect(),
                 arms.iter().map(|(_, block)| block).chain([otherwise]).collect(),
             ),
-            Self::While(expr, body) | Self::Count(_, expr, body) => (vec![expr], vec![body]),
+            Self::While(condition, body) => (vec![condition], vec![body]),
+            Self::For(_, first, condition, body) => (vec![first, condition], vec![body]),
             Self::Labelled(_, body) => (Vec::new(), vec![body]),
         }
     }
@@ -82,7 +83,7 @@ impl Stmt {
             Self::Switch(_, arms, otherwise) => {
                 arms.iter_mut().map(|(_, block)| block).chain([otherwise]).collect()
             }
-            Self::While(_, body) | Self::Count(_, _, body) | Self::Labelled(_, body) => vec![body],
+            Self::While(_, body) | Self::For(.., body) | Self::Labelled(_, body) => vec![body],
             _ => Vec::new(),
         }
     }

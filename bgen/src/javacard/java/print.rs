@@ -43,6 +43,7 @@ impl Expr {
             Self::Any(_) => OR,
             Self::All(_) => AND,
             Self::Compare(..) => COMPARISON,
+            Self::Binary(Operator::Subtract, zero, _) if **zero == Self::Short(0) => UNARY,
             Self::Binary(operator, ..) => operator.syntax().1,
             Self::Cast(..) | Self::Not(_) => UNARY,
             _ => PRIMARY,
@@ -78,7 +79,16 @@ impl Display for Expr {
             Self::Send(object, method, arguments) => {
                 write!(out, "{object}.{method}({})", list(arguments))
             }
-            Self::Cast(ty, operand) => write!(out, "({}) {}", ty.name(), operand.at(UNARY)),
+            Self::Cast(ty, operand) => match &**operand {
+                Self::Conditional(parts) => {
+                    let [condition, yes, no] = parts.each_ref().map(|part| part.at(OR));
+                    write!(out, "({}) ({condition} ? {yes} : {no})", ty.name())
+                }
+                _ => write!(out, "({}) {}", ty.name(), operand.at(UNARY)),
+            },
+            Self::Binary(Operator::Subtract, _, operand) if self.level() == UNARY => {
+                write!(out, "-{}", operand.at(PRIMARY))
+            }
             Self::Binary(operator, left, right) => {
                 let (sign, _, level) = operator.syntax();
                 write!(out, "{} {sign} {}", left.at(level), right.at(level + 1))
@@ -119,8 +129,11 @@ fn chain(operands: &[Expr], sign: &str) -> String {
 }
 
 impl Method {
+    /// With the indent of a member before each line but the first.
     pub fn signature(&self) -> String {
-        format!("{}{}({})", self.modifiers, self.name, self.parameters.join(", "))
+        let mut printer = Printer::default();
+        printer.line(&format!("{}{}({})", self.modifiers, self.name, self.parameters.join(", ")));
+        printer.lines.join("\n    ")
     }
 
     /// The body, indented from the first column.
@@ -138,7 +151,7 @@ struct Printer {
 }
 
 impl Printer {
-    /// Breaks after a comma or before a logical operator. Code holds no strings that could have one.
+    /// Breaks after a comma or before an operator. Code holds no strings that could have one.
     fn line(&mut self, code: &str) {
         let (mut rest, mut indent) = (code, self.indent);
         while let Some(cut) = break_point(rest, WIDTH.saturating_sub(indent).max(40)) {
@@ -191,8 +204,8 @@ impl Printer {
                 self.line("}");
             }
             Stmt::While(condition, body) => self.braces(&format!("while ({condition})"), body),
-            Stmt::Count(at, end, body) => {
-                self.braces(&format!("for (short {at} = 0; {at} < {end}; {at}++)"), body);
+            Stmt::For(at, first, condition, body) => {
+                self.braces(&format!("for (short {at} = {first}; {condition}; {at}++)"), body);
             }
             Stmt::Labelled(label, body) => self.braces(&format!("{label}:"), body),
             Stmt::Break(None) => self.line("break;"),
@@ -227,10 +240,13 @@ fn break_point(code: &str, width: usize) -> Option<usize> {
         }
         depth += i32::from(byte == b'(') - i32::from(byte == b')');
         let after = &code[at..];
-        let is_break = [" && ", " || ", " ? "].iter().any(|sign| after.starts_with(sign))
+        let is_break = [" && ", " || ", " ? ", " + ", " == ", " != "]
+            .iter()
+            .any(|sign| after.starts_with(sign))
             || code[..at].ends_with(',');
-        if is_break && at > width / 3 && best.is_none_or(|(least, _)| depth <= least) {
-            best = Some((depth, at));
+        let rank = (depth, after.starts_with(" + ") || after[1..].starts_with(['=', '!']));
+        if is_break && at > width / 4 && best.is_none_or(|(least, _)| rank <= least) {
+            best = Some((rank, at));
         }
     }
     best.map(|(_, at)| at)
@@ -270,7 +286,20 @@ pub fn javadoc(text: &str) -> Vec<String> {
         }
         safe
     };
-    text.trim().lines().map(escape).collect()
+    text.trim().lines().flat_map(|line| wrapped(&escape(line))).collect()
+}
+
+/// Breaks a line of prose at spaces.
+pub fn wrapped(line: &str) -> Vec<String> {
+    let (mut lines, mut rest) = (Vec::new(), line);
+    while rest.len() > WIDTH - 4
+        && let Some(cut) = rest[..WIDTH - 4].rfind(' ').filter(|&cut| cut > 0)
+    {
+        lines.push(rest[..cut].trim_end().to_owned());
+        rest = rest[cut..].trim_start();
+    }
+    lines.push(rest.to_owned());
+    lines
 }
 
 /// The rows of the literal of a `byte[]`.

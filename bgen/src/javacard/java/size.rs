@@ -50,7 +50,9 @@ fn stmt_size(stmt: &Stmt) -> usize {
             // javac fills the gaps between labels with up to five entries for each.
             Stmt::Switch(_, arms, _) => 7 + values() + 7 * expressions.len() + BRANCH * arms.len(),
             Stmt::While(..) => tests() + BRANCH,
-            Stmt::Count(..) => values() + 11 + 2 * BRANCH,
+            Stmt::For(_, first, condition, _) => {
+                value_size(first) + test_size(condition) + 9 + BRANCH
+            }
             Stmt::Break(_) => BRANCH,
         }
 }
@@ -95,7 +97,7 @@ fn block_locals(block: &[Stmt]) -> usize {
     let (mut declared, mut most) = (0, 0);
     for stmt in block {
         declared += usize::from(matches!(stmt, Stmt::Declare(..)));
-        let counter = usize::from(matches!(stmt, Stmt::Count(..)));
+        let counter = usize::from(matches!(stmt, Stmt::For(..)));
         let inner = stmt.parts().1.into_iter().map(|block| block_locals(block)).max();
         most = most.max(declared + counter + inner.unwrap_or(0));
     }

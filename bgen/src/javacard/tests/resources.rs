@@ -11,7 +11,8 @@ fn translate(text: &str) -> (Option<Applet>, String) {
     on_large_stack(|| {
         let mut session = Session::in_memory(text);
         let program = session.checked().and_then(|checked| session.lower(&checked, TARGET));
-        let applet = program.and_then(|program| generate(&program, &Settings::default(), &mut session.sink));
+        let applet =
+            program.and_then(|program| generate(&program, &Settings::default(), &mut session.sink));
         (applet, session.finish().render(false))
     })
 }
@@ -25,7 +26,10 @@ fn applet(text: &str) -> Applet {
 #[track_caller]
 fn refused(text: &str, parts: &[&str]) {
     let (applet, diagnostics) = translate(text);
-    assert!(applet.is_none() && parts.iter().all(|part| diagnostics.contains(part)), "{diagnostics}");
+    assert!(
+        applet.is_none() && parts.iter().all(|part| diagnostics.contains(part)),
+        "{diagnostics}"
+    );
 }
 
 fn with_array(typing: &str, operations: &str) -> String {
@@ -52,7 +56,8 @@ fn the_writes_of_an_operation_decide_how_it_is_atomic() {
 fn an_applet_has_only_the_helpers_that_it_calls() {
     let classes = |operations| {
         let applet = applet(&with_array("1..4 --> INT", operations));
-        let names = applet.scripted().map(|file| file.path.trim_start_matches("card/box/").to_owned());
+        let names =
+            applet.scripted().map(|file| file.path.trim_start_matches("card/box/").to_owned());
         (names.collect::<Vec<_>>(), applet.scripted().any(|file| file.text.contains("divide")))
     };
     assert_eq!(classes("rr <-- peek = rr := row(1)"), (vec!["BoxApplet.java".into()], false));
@@ -67,7 +72,10 @@ fn temporaries_past_the_least_ram_are_reported() {
     let (applet, diagnostics) = translate(&with_array("1..300 --> INT", operations));
     let report = applet.unwrap().report;
     assert_eq!(report.operations.iter().map(|usage| usage.spacious).collect::<Vec<_>>(), [1200, 0]);
-    assert!(diagnostics.contains("B0810") && diagnostics.contains("`put` needs 1200 bytes"), "{diagnostics}");
+    assert!(
+        diagnostics.contains("B0810") && diagnostics.contains("`put` needs 1200 bytes"),
+        "{diagnostics}"
+    );
     assert!(report.file().text.contains("| `put` | a backup | 0 | 0 |"));
 }
 
@@ -94,8 +102,14 @@ fn deep_calls_are_reported() {
 
 #[test]
 fn data_past_the_card_is_refused_at_its_declaration() {
-    refused(&with_array("1..2 --> 0..4294967296", "op = row(1) := 1"), &["B0801", "`row`", "model.mod:1"]);
-    refused(&with_array("1..8192 --> INT", "op = row(1) := 1"), &["B0802", "32768 bytes", "model.mod:1"]);
+    refused(
+        &with_array("1..2 --> 0..4294967296", "op = row(1) := 1"),
+        &["B0801", "`row`", "model.mod:1"],
+    );
+    refused(
+        &with_array("1..8192 --> INT", "op = row(1) := 1"),
+        &["B0802", "32768 bytes", "model.mod:1"],
+    );
     applet(&with_array("1..32767 --> 0..255", "op = row(1) := 1"));
 }
 
