@@ -190,8 +190,7 @@ impl Coder<'_> {
 
     /// Aggregates are built where they will be sent from, so they must not cover inputs still in use.
     fn output_area(&mut self, command: &Command, routine: &Routine) -> Area {
-        let has_aggregate =
-            |ids: &[VariableId]| ids.iter().any(|&id| self.program.variables[id].ty.is_aggregate());
+        
         let overlaps = !command.is_chained()
             && self.has_aggregate(&routine.inputs)
             && self.has_aggregate(&routine.outputs);

@@ -213,16 +213,18 @@ impl Coder<'_> {
         let counter = Number::from_words(range, |position| words[position].clone());
         let is_inside = self.compare(Compare::LessEqual, counter.clone(), high);
         let (condition, mut body) = (Expr::junction(true, [goes_on, is_inside]), self.nested(step));
-        if counter.len() == 1 && !matches!(condition, Expr::Boolean(_)) {
-            self.emit(Stmt::For(counter.word(0).to_string(), low.word(0), condition, body));
-        } else {
+        if counter.len() > 1 {
             self.store(&place, Value::Number(low));
             body.extend(self.nested(|coder| {
                 let next = coder.exact(Arith::Add, counter, Number::literal(1), range);
                 coder.store(&place, Value::Number(next));
             }));
-            self.repeat_while(Vec::new(), condition, body);
+            return self.repeat_while(Vec::new(), condition, body);
         }
-        words.iter().for_each(|word| self.scope.release(&word.to_string()));
+        let name = counter.word(0).to_string();
+        self.scope.release(&name);
+        if condition != Expr::Boolean(false) {
+            self.emit(Stmt::For(name, low.word(0), condition, body));
+        }
     }
 }
