@@ -44,6 +44,8 @@ mod scenario;
 
 #[cfg(feature = "javacard")]
 mod javacard;
+#[cfg(feature = "javacard")]
+mod split;
 
 mod output;
 mod translate;

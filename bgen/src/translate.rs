@@ -97,6 +97,10 @@ impl Backend {
                 Some(vec![File { path, text, scaffold: false }])
             }
             #[cfg(feature = "javacard")]
+            Self::JavaCard(settings) if session.options.card.is_some() => {
+                crate::split::Halves::new(session, settings).map(crate::split::Halves::into_files)
+            }
+            #[cfg(feature = "javacard")]
             Self::JavaCard(settings) => {
                 let program = lower(session, crate::javacard::TARGET)?;
                 let applet = crate::javacard::generate(&program, settings, &mut session.sink)?;

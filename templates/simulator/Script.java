@@ -42,7 +42,7 @@ public final class Script {
     static Iterator<String> ask(String request) {
         Iterator<String> reply = Arrays.asList(Simulator.converse("ask " + request).split(" ")).iterator();
         if (!reply.next().equals("answer")) {
-            throw Memory.raise(Halt.unanswered(request.split(" ")[0]));
+            throw Memory.raise(Halt.unanswered(reply.next()));
         }
         return reply;
     }

@@ -4,4 +4,5 @@ mod common;
 
 mod cli;
 mod embedding;
+mod protocol;
 mod rust;

@@ -50,8 +50,8 @@ final class Link {
             select();
         }
         ready = false;
-        ByteArrayOutputStream outputs = new ByteArrayOutputStream();
-        int status = gather(send(ins, inputs.toBytes(), size), size, outputs);
+        ResponseAPDU response = send(ins, inputs.toBytes(), size);
+        int status = response.getSW();
         if (status == 0x6985 || status == 0x6A80) {
             ready = true;
             throw new Refusal("the card refuses " + operation);
@@ -60,14 +60,9 @@ final class Link {
             ready = true;
             throw new Fault(Fault.Kind.values()[Math.min(status - 0x6F01, Fault.Kind.OTHER.ordinal())], operation);
         }
-        if (status != SUCCESS) {
-            throw unexpected(operation, status);
-        }
-        if (outputs.size() != size) {
-            throw new CardException(operation + " gave " + outputs.size() + " bytes instead of " + size);
-        }
+        byte[] outputs = gather(operation, response, size);
         ready = true;
-        return new Reader(outputs.toByteArray());
+        return new Reader(outputs);
     }
 
     /** Returns the response to the last link of the chain, or to the first that failed. */
@@ -84,18 +79,24 @@ final class Link {
         return exchange(new CommandAPDU(cla, ins, 0, 0, rest, Math.min(size, 256)));
     }
 
-    /** Follows 61xx with GET RESPONSE, and returns the last status word. */
-    private int gather(ResponseAPDU response, int size, ByteArrayOutputStream outputs) throws CardException {
+    /** Follows 61xx with GET RESPONSE. The operation has run by then, so no later status is a refusal. */
+    private byte[] gather(String operation, ResponseAPDU response, int size) throws CardException {
+        ByteArrayOutputStream outputs = new ByteArrayOutputStream();
         outputs.write(response.getData(), 0, response.getNr());
         while (response.getSW1() == 0x61 && outputs.size() < size) {
             response = exchange(new CommandAPDU(logicalChannel(), 0xC0, 0, 0, announced(response)));
             if (response.getNr() == 0) {
-                // The operation has run, so whatever this status is, it is no refusal.
                 throw unexpected("GET RESPONSE", response.getSW());
             }
             outputs.write(response.getData(), 0, response.getNr());
         }
-        return response.getSW();
+        if (response.getSW() != SUCCESS) {
+            throw unexpected(operation, response.getSW());
+        }
+        if (outputs.size() != size) {
+            throw new CardException(operation + " gave " + outputs.size() + " bytes instead of " + size);
+        }
+        return outputs.toByteArray();
     }
 
     /** Answers 6Cxx by asking again for the length that the card names. */

@@ -5,6 +5,7 @@ mod lines;
 mod manual;
 mod names;
 pub mod rust;
+pub mod split;
 
 use askama::Template;
 

@@ -50,6 +50,10 @@ impl Scope {
         name
     }
 
+    pub fn release(&mut self, name: &str) {
+        self.taken.remove(name);
+    }
+
     /// For a temporary: `stem`, or failing that `stem2`, `stem3`...
     pub fn numbered(&mut self, stem: &str) -> String {
         let (mut name, mut number) = (stem.to_owned(), 1);

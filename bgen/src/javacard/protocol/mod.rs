@@ -2,15 +2,19 @@
 //!
 //! `docs/protocol.md` states the conventions for chaining, long responses and status words.
 
+mod codec;
 mod codes;
 mod earlier;
 mod identity;
 mod json;
 mod wire;
 
+#[cfg(feature = "cli")]
+pub use codec::decode;
+pub use codec::encode;
 pub use earlier::Earlier;
 pub use identity::{Aid, Package, is_java_keyword};
-pub use wire::{IntWire, Wire, carrier};
+pub use wire::{IntWire, Wire};
 
 use crate::Text;
 use crate::diagnostic::{Diagnostic, Sink};
@@ -143,7 +147,8 @@ impl Command {
     }
 }
 
-fn size(data: &[Datum]) -> usize {
+/// The bytes of data that travel together; the most, if a string is among them.
+pub fn size(data: &[Datum]) -> usize {
     data.iter().fold(0, |sum, datum| sum.saturating_add(datum.wire.size()))
 }
 

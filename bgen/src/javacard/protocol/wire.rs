@@ -51,11 +51,6 @@ impl IntWire {
     }
 }
 
-/// The values that can arrive for a declared range. One that cannot travel is refused later.
-pub fn carrier(declared: Interval) -> Interval {
-    IntWire::of(declared).map_or(declared, IntWire::carrier)
-}
-
 impl Wire {
     /// The most bytes that a string has after its length.
     pub const LONGEST_STRING: usize = 255;
@@ -83,6 +78,15 @@ impl Wire {
             }
             Type::String => Self::String,
         })
+    }
+
+    /// Of a record or a pair.
+    pub fn fields(&self) -> Vec<&Self> {
+        match self {
+            Self::Record { fields, .. } => fields.iter().map(|(_, field)| field).collect(),
+            Self::Pair(items) => items.iter().collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// In bytes; for a string, the greatest.

@@ -1,7 +1,6 @@
 //! The Java Card engine: applets on jCardSim, held to the limits of a small card.
 
 mod basics;
-mod codec;
 mod reader;
 mod simulator;
 mod tools;
@@ -15,7 +14,7 @@ use simulator::{Simulator, Stop};
 use super::{Engine, Job, Outcome, Reply, Scalars, Step, Trouble};
 use crate::ir;
 use crate::javacard::Applet;
-use crate::javacard::protocol::Protocol;
+use crate::javacard::protocol::{Protocol, encode};
 
 /// Runs scripts as APDUs. One JVM serves all its applets, which must be in distinct packages.
 pub struct Card {
@@ -59,7 +58,7 @@ impl Engine for Card {
 
 fn play(
     simulator: &mut Simulator,
-    route: &mut impl Route,
+    route: &mut dyn Route,
     script: &[Step],
 ) -> Result<Vec<Reply>, Trouble> {
     simulator.basics = Basics::default();
@@ -99,7 +98,7 @@ fn install(
     protocol: &Protocol,
     parameters: &[i128],
 ) -> Result<(), Stop> {
-    let data = codec::encode(&protocol.parameters, parameters).ok_or_else(reader::uncarried)?;
+    let data = encode(&protocol.parameters, parameters).ok_or_else(reader::uncarried)?;
     reader::require_success(simulator.install(protocol, &data)?)
 }
 
@@ -122,7 +121,7 @@ impl Route for Direct<'_> {
         inputs: &[i128],
     ) -> Result<Scalars, Stop> {
         let command = &self.protocol.commands[operation];
-        let data = codec::encode(&command.inputs, inputs).ok_or_else(reader::uncarried)?;
+        let data = encode(&command.inputs, inputs).ok_or_else(reader::uncarried)?;
         let line = LINES[self.calls % LINES.len()];
         self.calls += 1;
         line.apply(simulator)?;

@@ -1,8 +1,7 @@
 //! Speaks the protocol as a card reader does, in each of the ways that readers differ.
 
-use super::codec;
 use super::simulator::{Response, Simulator, Stop, crashed};
-use crate::javacard::protocol::{CLA, Command, Protocol, RESPONSE};
+use crate::javacard::protocol::{CLA, Command, Protocol, RESPONSE, decode};
 use crate::scenario::{Outcome, Scalars};
 
 pub const SUCCESS: u16 = 0x9000;
@@ -112,6 +111,6 @@ pub fn require_success(status: u16) -> Result<(), Stop> {
 pub fn outputs(command: &Command, response: &Response) -> Result<Scalars, Stop> {
     require_success(response.status)?;
     let (length, size) = (response.data.len(), command.output_size());
-    codec::decode(&command.outputs, &response.data)
+    decode(&command.outputs, &response.data)
         .ok_or_else(|| crashed(format!("the response has {length} bytes instead of {size}")))
 }

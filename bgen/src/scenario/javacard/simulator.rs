@@ -30,6 +30,9 @@ pub struct Simulator {
     replies: BufReader<ChildStdout>,
     folder: TempDir,
     pub basics: Basics,
+    /// What goes before the channels that the applet names, where its root is not the script's. Host
+    /// code names whole channels, and marks them with a `/`.
+    pub card_prefix: String,
 }
 
 /// Why a request did not go through.
@@ -87,7 +90,8 @@ impl Simulator {
         let pipes = process.stdin.take().zip(process.stdout.take());
         let (requests, replies) = pipes.expect("both streams are piped");
         let (replies, basics) = (BufReader::new(replies), Basics::default());
-        let mut simulator = Self { process, requests, replies, folder, basics };
+        let mut simulator =
+            Self { process, requests, replies, folder, basics, card_prefix: String::new() };
         // Options in the environment can make the JVM print lines of its own first.
         while simulator.read()? != "ok" {}
         Ok(simulator)
@@ -99,10 +103,19 @@ impl Simulator {
         loop {
             let reply = self.read()?;
             let (word, rest) = reply.split_once(' ').unwrap_or((&reply, ""));
-            if let Some(answer) = serve_basic(&mut self.basics, word, rest) {
-                self.write(&answer)?;
-            } else {
+            if !matches!(word, "ask" | "tell") {
                 return conclude(word, rest);
+            }
+            let (channel, inputs) = rest.split_once(' ').unwrap_or((rest, ""));
+            let channel =
+                channel.strip_prefix('/').map_or(self.card_prefix.clone() + channel, String::from);
+            if word == "tell" {
+                self.basics.tell(&channel, scalars(inputs));
+                self.write("ok")?;
+            } else if let Some(outputs) = self.basics.ask(&channel, scalars(inputs)) {
+                self.write(&format!("answer {}", words(&outputs)))?;
+            } else {
+                self.write(&format!("none {channel}"))?;
             }
         }
     }
@@ -150,22 +163,6 @@ impl Drop for Simulator {
         // It may have ended by itself, and then there is nothing to do.
         let _ = self.process.kill();
         let _ = self.process.wait();
-    }
-}
-
-/// The reply to a line that calls a basic machine, if it is one.
-pub fn serve_basic(basics: &mut Basics, word: &str, rest: &str) -> Option<String> {
-    let (channel, inputs) = rest.split_once(' ').unwrap_or((rest, ""));
-    match word {
-        "tell" => {
-            basics.tell(channel, scalars(inputs));
-            Some("ok".into())
-        }
-        "ask" => Some(match basics.ask(channel, scalars(inputs)) {
-            Some(outputs) => format!("answer {}", words(&outputs)),
-            None => "none".into(),
-        }),
-        _ => None,
     }
 }
 

@@ -80,22 +80,28 @@ fn without_jcardsim(reason: &str) -> Trouble {
     ))
 }
 
-/// Writes `sources`, each a relative path and a text, into `folder`, and compiles them to
-/// `folder/classes`.
+/// Each file is a path under `folder`, and a text.
+pub fn write<'a>(
+    folder: &Path,
+    files: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> std::io::Result<()> {
+    files.into_iter().try_for_each(|(path, text)| {
+        let file = folder.join(path);
+        fs::create_dir_all(file.parent().unwrap_or(folder))?;
+        fs::write(file, text)
+    })
+}
+
+/// Writes `sources` into `folder`, and compiles them to `folder/classes`.
 pub fn compile<'a>(
     folder: &Path,
     sources: impl IntoIterator<Item = (&'a str, &'a str)>,
     class_path: &Path,
     release: u32,
 ) -> Result<PathBuf, Trouble> {
-    let mut list = String::new();
-    for (path, text) in sources {
-        let file = folder.join(path);
-        fs::create_dir_all(file.parent().unwrap_or(folder))?;
-        fs::write(file, text)?;
-        list += &format!("\"{path}\"\n");
-    }
-    fs::write(folder.join("sources"), list)?;
+    let sources: Vec<_> = sources.into_iter().collect();
+    let list: String = sources.iter().map(|(path, _)| format!("\"{path}\"\n")).collect();
+    write(folder, sources.into_iter().chain([("sources", &*list)]))?;
     let classes = folder.join("classes");
     fs::create_dir_all(&classes)?;
     // `--release 8` would hide javax.smartcardio.

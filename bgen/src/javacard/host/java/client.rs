@@ -7,7 +7,7 @@ use super::super::names::{Case, Scope};
 use super::super::render;
 use super::text::{javadoc, string_literal};
 use super::types::{Declarations, JavaType, Types, Width};
-use super::{FAULT, INHERITED, LINK, Method, REFUSAL, THROWS, source};
+use super::{INHERITED, Method, THROWS, source};
 use crate::ir::Program;
 use crate::javacard::File;
 use crate::javacard::protocol::{Command, Datum, IntWire, Protocol, Wire};
@@ -73,7 +73,8 @@ impl<'a> Client<'a> {
             methods: &self.methods,
         };
         let text = render(&view);
-        let classes = [(&*self.class, &*text), FAULT, LINK, REFUSAL];
+        let classes =
+            [(&*self.class, &*text), support!("Fault"), support!("Link"), support!("Refusal")];
         classes.map(|class| source(self.protocol, class)).into()
     }
 
@@ -161,7 +162,7 @@ impl<'a> Body<'a> {
                 self.lines.close();
             }
             _ => {
-                for (part, field) in parts(wire).into_iter().zip(self.types.fields(ty)) {
+                for (part, field) in wire.fields().into_iter().zip(self.types.fields(ty)) {
                     self.write(part, &field.ty, &format!("{place}.{}", field.name), label);
                 }
             }
@@ -191,7 +192,7 @@ impl<'a> Body<'a> {
                 let fields = self.types.fields(ty);
                 self.construct(
                     ty,
-                    parts(wire).into_iter().zip(fields.iter().map(|field| &field.ty)),
+                    wire.fields().into_iter().zip(fields.iter().map(|field| &field.ty)),
                 )
             }
         }
@@ -210,14 +211,6 @@ impl<'a> Body<'a> {
             arguments.push(name);
         }
         format!("new {}({})", self.types.spell(class), arguments.join(", "))
-    }
-}
-
-fn parts(wire: &Wire) -> Vec<&Wire> {
-    match wire {
-        Wire::Record { fields, .. } => fields.iter().map(|(_, field)| field).collect(),
-        Wire::Pair(items) => items.iter().collect(),
-        _ => Vec::new(),
     }
 }
 

@@ -1,6 +1,22 @@
 //! The Java that runs on a host.
 
+/// A class that is the same for every machine: its name and its text.
+macro_rules! support {
+    ($class:literal) => {
+        (
+            $class,
+            include_str!(concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/templates/host/java/",
+                $class,
+                ".java"
+            )),
+        )
+    };
+}
+
 mod client;
+pub mod code;
 mod text;
 mod types;
 
@@ -15,13 +31,6 @@ use crate::javacard::protocol::Protocol;
 const THROWS: &str = "throws Refusal, Fault, CardException";
 /// The methods that every object has.
 const INHERITED: &str = "clone equals finalize getClass hashCode notify notifyAll toString wait";
-
-/// Classes that are the same for every machine.
-const REFUSAL: (&str, &str) =
-    ("Refusal", include_str!("../../../../../templates/host/java/Refusal.java"));
-const FAULT: (&str, &str) =
-    ("Fault", include_str!("../../../../../templates/host/java/Fault.java"));
-const LINK: (&str, &str) = ("Link", include_str!("../../../../../templates/host/java/Link.java"));
 
 struct Method {
     doc: Vec<String>,

@@ -10,7 +10,7 @@ use crate::ir::{Program, Type};
 
 /// Classes that generated code names, and that a nested class would hide.
 const CLASSES: &str = "Arrays BigInteger CardChannel CardException Exact Fault Link Math Object \
-    Objects Override Progress Refusal Site String AID";
+    Objects Override Progress Refusal RuntimeException Site String AID";
 
 /// In order of size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,6 +94,22 @@ impl Default for Types {
 }
 
 impl Types {
+    /// The types of a client, for a class that imports them. The classes of outputs are left to be
+    /// named in full, since that class may have operations of the same names.
+    pub fn seen_from_outside(&self, client: &str) -> Self {
+        let mut types = self.clone();
+        for class in types.classes.iter_mut().filter(|class| class.key.is_none()) {
+            types.scope.release(&class.name);
+            class.name = format!("{client}.{}", class.name);
+        }
+        types
+    }
+
+    pub fn imports(&self) -> Vec<&str> {
+        let classes = self.classes.iter().filter(|class| class.key.is_some());
+        self.enums.iter().map(|set| &*set.name).chain(classes.map(|class| &*class.name)).collect()
+    }
+
     /// The type that an API shows, and that cells and fields have.
     pub fn declared(&mut self, ty: &Type, program: &Program) -> JavaType {
         match ty {

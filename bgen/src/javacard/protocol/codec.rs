@@ -1,7 +1,6 @@
-//! Values to bytes and back, by the wire types alone.
+//! Values to bytes and back. A value is its scalars in order, and a string its length and its bytes.
 
-use crate::javacard::protocol::{Datum, Wire};
-use crate::scenario::Scalars;
+use super::{Datum, Wire};
 
 /// `None` if the bytes cannot carry a value. Declared ranges are the applet's to check.
 pub fn encode(data: &[Datum], scalars: &[i128]) -> Option<Vec<u8>> {
@@ -23,7 +22,8 @@ pub fn encode(data: &[Datum], scalars: &[i128]) -> Option<Vec<u8>> {
 }
 
 /// `None` unless the length is right.
-pub fn decode(data: &[Datum], mut bytes: &[u8]) -> Option<Scalars> {
+#[cfg(feature = "cli")]
+pub fn decode(data: &[Datum], mut bytes: &[u8]) -> Option<Vec<i128>> {
     let mut scalars = Vec::new();
     for_scalars(data, &mut |wire| {
         let digits;
