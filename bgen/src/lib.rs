@@ -42,6 +42,9 @@ mod interpret;
 #[cfg(feature = "cli")]
 mod scenario;
 
+#[cfg(all(test, feature = "cli"))]
+mod evidence;
+
 #[cfg(feature = "javacard")]
 mod javacard;
 #[cfg(feature = "javacard")]

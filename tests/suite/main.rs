@@ -5,4 +5,5 @@ mod common;
 mod cli;
 mod embedding;
 mod protocol;
+mod run;
 mod rust;

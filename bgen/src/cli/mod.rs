@@ -3,6 +3,7 @@
 mod check;
 mod generate;
 mod model;
+mod run;
 mod terminal;
 
 use std::process::ExitCode;
@@ -44,6 +45,8 @@ struct Arguments {
 enum Command {
     /// Report all that stops a development from being translated, and write nothing
     Check(check::Arguments),
+    /// Call the operations from a scenario, at a prompt or at random, on any engine
+    Run(run::Arguments),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -66,6 +69,7 @@ pub fn main() -> ExitCode {
     let outcome = match arguments.command {
         None => generate::run(arguments.generate),
         Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Run(arguments)) => run::run(arguments),
         Some(Command::Completions { shell }) => completions(shell),
     };
     let status = outcome.unwrap_or_else(|message| {

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use clap::ValueEnum;
 
 use super::{Outcome, Status};
+use crate::diagnostic::{self, Sink, Sources};
 use crate::pipeline::Report;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -43,6 +44,11 @@ pub fn present(report: &Report, format: Format) -> Outcome {
         _ if report.has_errors() => Status::Wrong,
         _ => Status::Success,
     })
+}
+
+/// Shows diagnostics before a run is over.
+pub fn diagnose(sink: Sink, sources: &Sources) {
+    note(&diagnostic::render(&sink.finish(), sources, has_color()));
 }
 
 fn has_color() -> bool {

@@ -13,6 +13,8 @@ mod sequences;
 mod sets;
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the interpreter builds tables"))]
 mod table;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::collections::HashMap;

@@ -1,5 +1,6 @@
 //! From the lines of a scenario to scripts: names are looked up, and values take their types.
 
+use std::mem::take;
 use std::rc::Rc;
 
 use super::parse::{Expected, Line, Literal, LiteralKind, Verb, Word};
@@ -74,6 +75,14 @@ impl<'s, 'p> Binder<'s, 'p> {
         }
     }
 
+    /// The steps that were added since the last time, a `Start` that is held back included.
+    pub fn take(&mut self) -> Option<Script<'p>> {
+        self.release_start();
+        self.finished.clear();
+        let Script { context, steps, lines } = self.current.as_mut()?;
+        Some(Script { context: Rc::clone(context), steps: take(steps), lines: take(lines) })
+    }
+
     fn machine(&mut self, line: &Line) -> Result<(), Wrong> {
         let (subject, program) = (self.subject, self.subject.program);
         // What follows a faulty line is still checked, against a machine of unknown parameters.
@@ -138,7 +147,14 @@ impl<'s, 'p> Binder<'s, 'p> {
             return Err(unknown(&line.name, message, operations.iter().map(|it| &*it.name)));
         };
         let (reader, called) = (Reader { context: &context }, operations[operation]);
-        let inputs = reader.scalars(&arguments(called), &line.values, line, "input")?;
+        // An output that carries its old contents in starts from its default, unless the line says.
+        let all = arguments(called);
+        let (given, left_out) =
+            all.split_at(line.values.len().clamp(called.inputs.len(), all.len()));
+        let mut inputs = reader.scalars(given, &line.values, line, "input")?;
+        for layout in left_out.iter().filter_map(|output| context.layout(*output)) {
+            layout.flatten(&layout.default(), &mut inputs);
+        }
         let expected = reader.expectation(&called.outputs, line)?;
         self.release_start();
         self.push(Step::Call { operation, inputs }, line.span, expected);

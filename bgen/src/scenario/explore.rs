@@ -49,6 +49,8 @@ pub struct Explorer<'s, 'p> {
     /// For each operation, then for the start.
     reserves: Vec<u64>,
     pub tallies: Vec<Tally>,
+    /// The calls that went into scripts.
+    pub kept: usize,
     pub coverage: Coverage,
     /// Each symptom of each operation, with the shortest script seen to end in it.
     pub symptoms: Vec<(Symptom, Vec<Step>)>,
@@ -63,6 +65,7 @@ impl<'s, 'p> Explorer<'s, 'p> {
             proved,
             reserves: vec![RESERVE; count],
             tallies: vec![Tally::default(); count],
+            kept: 0,
             coverage: Coverage::default(),
             symptoms: Vec::new(),
         }
@@ -110,6 +113,7 @@ impl<'s, 'p> Explorer<'s, 'p> {
                 self.attempt(&mut player, &mut trace, call);
             }
         }
+        self.kept += trace.replies.len().saturating_sub(1);
         self.coverage.merge(player.machine.coverage);
         trace
     }

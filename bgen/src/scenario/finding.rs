@@ -11,9 +11,7 @@ use crate::interpret::{Allowance, Context};
 const REPLAY: Allowance = Allowance::Passes(1_100_000);
 
 pub struct Finding {
-    /// One line.
-    pub summary: String,
-    /// With the summary as its first comment. It expects what the interpreter does.
+    /// It opens with a comment on what it shows, and expects what the interpreter does.
     pub scenario: String,
 }
 
@@ -65,7 +63,7 @@ impl<'p> Trace<'p> {
         let steps =
             Writer { subject, context: &self.context }.scenario(&self.script, &self.replies);
         let comment: String = summary.lines().map(|line| format!("# {line}\n")).collect();
-        Finding { scenario: comment + &steps, summary }
+        Finding { scenario: comment + &steps }
     }
 }
 

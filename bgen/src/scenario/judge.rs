@@ -1,11 +1,11 @@
 //! Holds an engine's replies against what a scenario expects.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use super::bind::Script;
 use super::parse::Expected;
-use super::{Outcome, Player, Reply, Step, Subject, Writer, codes};
+use super::{Channel, Outcome, Player, Reply, Step, Subject, Writer, codes};
 use crate::diagnostic::{Diagnostic, Sink, Span};
 use crate::interpret::Warning;
 
@@ -37,47 +37,75 @@ impl<'p> Script<'p> {
         replies: &[Reply],
         sink: &mut Sink,
     ) -> bool {
-        let writer = Writer { subject, context: &self.context };
-        let mut replies = replies.iter();
-        for (step, (span, expected)) in self.steps.iter().zip(&self.lines) {
-            if !step.has_reply() {
-                continue;
-            }
-            let Some(Reply { outcome, .. }) = replies.next() else {
+        let mut remaining = replies.iter();
+        let failure =
+            (0..self.steps.len()).filter(|at| self.steps[*at].has_reply()).find_map(|at| {
                 let message = "this call cannot run, since the machine was not created";
-                sink.push(Diagnostic::error(codes::UNEXPECTED, *span, message));
-                return false;
-            };
-            let wanted = match (expected, outcome) {
-                (Expected::Success, Outcome::Success(_))
-                | (Expected::Refused, Outcome::Refused(_))
-                | (Expected::Fault, Outcome::Fault(_)) => continue,
-                (Expected::Outputs(wanted), Outcome::Success(outputs))
-                    if self.context.same(subject.outputs(step), wanted, outputs) =>
-                {
-                    continue;
+                match remaining.next() {
+                    Some(reply) => self.failure(subject, engine, at, &reply.outcome),
+                    None => Some(Diagnostic::error(codes::UNEXPECTED, self.lines[at].0, message)),
                 }
-                (Expected::Success, _) => "success".to_owned(),
-                (Expected::Outputs(wanted), _) => writer.outputs(step, wanted),
-                (Expected::Refused, _) => "a refusal".to_owned(),
-                (Expected::Fault, _) => "a fault".to_owned(),
-            };
-            let found = format!("{engine} {}", shortened(writer.outcome(step, outcome)));
-            sink.push(mismatch(*span, &shortened(wanted), found, outcome));
-            return false;
+            });
+        match &failure {
+            Some(failure) => sink.push(failure.clone()),
+            None => self.report_unused_answers(replies, sink),
         }
-        true
+        failure.is_none()
+    }
+
+    /// For the prompt, where a line without `->` expects nothing.
+    pub fn hold_to_expectation(
+        &self,
+        subject: &Subject<'p>,
+        at: usize,
+        reply: &Reply,
+        sink: &mut Sink,
+    ) {
+        if !matches!(self.lines[at].1, Expected::Success) {
+            self.failure(subject, "model", at, &reply.outcome)
+                .into_iter()
+                .for_each(|it| sink.push(it));
+        }
+    }
+
+    fn failure(
+        &self,
+        subject: &Subject<'p>,
+        engine: &str,
+        at: usize,
+        outcome: &Outcome,
+    ) -> Option<Diagnostic> {
+        let (step, (span, expected)) = (&self.steps[at], &self.lines[at]);
+        let writer = Writer { subject, context: &self.context };
+        let wanted = match (expected, outcome) {
+            (Expected::Success, Outcome::Success(_))
+            | (Expected::Refused, Outcome::Refused(_))
+            | (Expected::Fault, Outcome::Fault(_)) => return None,
+            (Expected::Outputs(wanted), Outcome::Success(outputs))
+                if self.context.same(subject.outputs(step), wanted, outputs) =>
+            {
+                return None;
+            }
+            (Expected::Success, _) => "success".to_owned(),
+            (Expected::Outputs(wanted), _) => writer.outputs(step, wanted),
+            (Expected::Refused, _) => "a refusal".to_owned(),
+            (Expected::Fault, _) => "a fault".to_owned(),
+        };
+        let found = format!("{engine} {}", shortened(writer.outcome(step, outcome)));
+        Some(mismatch(*span, &shortened(wanted), found, outcome))
     }
 
     /// Warns of the answers that no call took, which are most likely misplaced.
-    pub fn report_unused_answers(&self, replies: &[Reply], sink: &mut Sink) {
-        let mut asked: Vec<_> = replies.iter().flat_map(|reply| &reply.requests).collect();
-        asked.reverse();
+    fn report_unused_answers(&self, replies: &[Reply], sink: &mut Sink) {
+        let mut asked: HashMap<&Channel, usize> = HashMap::new();
+        for (channel, _) in replies.iter().flat_map(|reply| &reply.requests) {
+            *asked.entry(channel).or_default() += 1;
+        }
         for (step, (span, _)) in self.steps.iter().zip(&self.lines) {
             let Step::Answer { channel, .. } = step else { continue };
-            match asked.iter().rposition(|(other, _)| other == channel) {
-                Some(at) => drop(asked.remove(at)),
-                None => {
+            match asked.get_mut(channel) {
+                Some(left @ 1..) => *left -= 1,
+                _ => {
                     let message = format!("no call takes this answer of `{channel}`");
                     sink.push(Diagnostic::warning(codes::UNUSED_ANSWER, *span, message));
                 }

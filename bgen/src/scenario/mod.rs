@@ -5,6 +5,7 @@
 
 mod bind;
 mod codes;
+mod compiled;
 mod draw;
 mod engine;
 mod explore;
@@ -13,16 +14,21 @@ pub mod javacard;
 mod judge;
 mod model;
 mod parse;
+mod rust;
 mod shrink;
+pub mod state;
 mod subject;
 mod write;
 
-pub use bind::{Script, bind};
+pub use bind::{Binder, Script, bind};
+pub use compiled::{Compiled, Target};
 pub use engine::*;
-pub use explore::{Explorer, Symptom, Trace};
+#[cfg(test)]
+pub use explore::Trace;
+pub use explore::{Explorer, Symptom};
 pub use finding::Finding;
 pub use judge::false_claim;
 pub use model::Player;
 pub use parse::{Line, Verb, parse};
-pub use subject::Subject;
+pub use subject::{Port, Subject};
 pub use write::Writer;

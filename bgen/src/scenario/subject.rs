@@ -85,6 +85,21 @@ impl<'p> Subject<'p> {
         variables.filter_map(reading).collect()
     }
 
+    /// `outputs <-- name(inputs)`.
+    pub fn header(&self, operation: &Operation) -> String {
+        let list = |symbols: &[SymbolId], open: &str, close: &str| {
+            let names: Vec<_> = symbols.iter().map(|it| &*self.program.symbols[*it].name).collect();
+            if names.is_empty() {
+                String::new()
+            } else {
+                format!("{open}{}{close}", names.join(", "))
+            }
+        };
+        list(&operation.outputs, "", " <-- ")
+            + &operation.name
+            + &list(&arguments(operation), "(", ")")
+    }
+
     /// `file:line`.
     pub fn place(&self, span: Span) -> String {
         let (file, line) = self.sources.place(span);

@@ -8,6 +8,8 @@ mod reader;
 
 use std::path::PathBuf;
 
+#[cfg(feature = "cli")]
+pub use decode::decode;
 pub use files::{Disk, Files, Memory};
 pub use library::LIBRARY;
 pub use reader::Reader;

@@ -1,0 +1,48 @@
+//! The range that analysis gives a variable holds every value that the interpreter reads from it.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use super::batch::{Case, PATIENCE};
+use crate::eval::Value;
+use crate::interpret::ordinal;
+use crate::interval::Interval;
+use crate::ir::{self, Type};
+use crate::scenario::Player;
+use crate::typing::SymbolId;
+
+/// The first value that lies outside, described.
+pub fn escape(case: &Case<'_>, program: &ir::Program) -> Option<String> {
+    let mut ranges: HashMap<SymbolId, Interval> = HashMap::new();
+    for variable in live_variables(program) {
+        if let (Some(origin), Type::Int(ints)) = (variable.origin, &variable.ty) {
+            let range = ranges.entry(origin).or_insert(ints.values);
+            *range = range.hull(ints.values);
+        }
+    }
+    let escaped = RefCell::new(None);
+    let observer = |symbol, value: &Value| {
+        if let (Some(range), Some(value)) = (ranges.get(&symbol), ordinal(value))
+            && !range.contains(value)
+        {
+            let name = &case.subject.program.symbols[symbol].name;
+            let problem = format!("{}: `{name}` holds {value}, outside {range}", case.name);
+            escaped.borrow_mut().get_or_insert(problem);
+        }
+    };
+    for trace in &case.traces {
+        let mut player = Player::new(case.subject, trace.context.clone());
+        player.machine.observe(&observer);
+        player.play(&trace.script, PATIENCE, |_, _| {});
+    }
+    escaped.take()
+}
+
+/// Those of the code that is generated.
+fn live_variables(program: &ir::Program) -> impl Iterator<Item = &ir::Variable> {
+    let routines =
+        program.units.values().flat_map(|unit| &unit.routines).map(|id| &program.routines[*id]);
+    let locals = routines.flat_map(|it| it.inputs.iter().chain(&it.outputs).chain(&it.locals));
+    let state = program.units.values().flat_map(|unit| &unit.variables);
+    state.chain(locals).map(|id| &program.variables[*id])
+}
