@@ -14,6 +14,11 @@ pub const LIBRARY: &[(&str, &str)] = library![
     "BASIC_ARRAY_VAR_i.imp",
     "BASIC_IO.mch",
     "BitOperations.mch",
+    "InterfaceContext.mch",
+    "JByte.mch",
+    "JCInt.mch",
+    "JInt.mch",
+    "JShort.mch",
     "L_ARITHMETIC1.mch",
     "L_ARITHMETIC1_i.imp",
 ];
