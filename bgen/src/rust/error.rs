@@ -80,20 +80,22 @@ pub fn types(plan: &Plan, output: &mut Output) {
         pub struct Error(&'static #site);
     });
     output.open(quote!(#[allow(dead_code)] impl Error));
-    for (name, ty, doc) in [
+    let accessors = [
         ("kind", quote!(ErrorKind), "Whether the call was refused, or how it failed."),
         ("file", quote!(&'static str), "The B file with the check that failed, or nothing."),
         ("line", quote!(u32), "The line of that check, or 0."),
         ("condition", quote!(&'static str), "The B condition that does not hold, or nothing."),
-    ] {
+    ];
+    for (position, (name, ty, doc)) in accessors.into_iter().enumerate() {
         let (name, doc) = (Name::fixed(name), Doc::new(doc));
-        output.member(quote!(#doc pub const fn #name(&self) -> #ty { self.0.#name }));
+        let position = Literal::usize_unsuffixed(position);
+        output.member(quote!(#doc pub const fn #name(&self) -> #ty { self.0.#position }));
     }
     output.close();
     output.item(quote! {
         impl core::fmt::Display for Error {
             fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                let #site { kind, file, line, condition } = *self.0;
+                let #site(kind, file, line, condition) = *self.0;
                 if condition.is_empty() {
                     return core::fmt::Display::fmt(&kind, formatter);
                 }
@@ -133,9 +135,7 @@ fn kinds(plan: &Plan, output: &mut Output) {
             impl core::convert::From<ErrorKind> for Error {
                 fn from(kind: ErrorKind) -> Self {
                     match kind {
-                        #(ErrorKind::#names => Self(&#site {
-                            kind: ErrorKind::#names, file: "", line: 0, condition: ""
-                        }),)*
+                        #(ErrorKind::#names => Self(&#site(ErrorKind::#names, "", 0, "")),)*
                     }
                 }
             }
@@ -147,14 +147,9 @@ fn kinds(plan: &Plan, output: &mut Output) {
 pub fn support(plan: &Plan, used: &Used, output: &mut Output) {
     let site_type = &plan.support.site;
     output.item(quote! {
-        /// A check in the B source.
+        /// A check in the B source: its kind, file, line and condition.
         #[derive(Debug, PartialEq, Eq)]
-        struct #site_type {
-            kind: ErrorKind,
-            file: &'static str,
-            line: u32,
-            condition: &'static str,
-        }
+        struct #site_type(ErrorKind, &'static str, u32, &'static str);
     });
     let halted = Name::fixed("HALTED");
     let halted = plan.root.ready.as_ref().map(|_| (&halted, HALTED.0, "", 0, String::new()));
@@ -169,14 +164,10 @@ pub fn support(plan: &Plan, used: &Used, output: &mut Output) {
     let mut errors = halted.into_iter().chain(sites).peekable();
     if errors.peek().is_some() {
         output.open(quote!(impl Error));
-        for (name, kind, file, line, condition) in errors {
+        output.members(errors.map(|(name, kind, file, line, condition)| {
             let (kind, line) = (Name::fixed(kind), Literal::usize_unsuffixed(line));
-            output.member(quote! {
-                const #name: Self = Self(&#site_type {
-                    kind: ErrorKind::#kind, file: #file, line: #line, condition: #condition,
-                });
-            });
-        }
+            quote!(const #name: Self = Self(&#site_type(ErrorKind::#kind, #file, #line, #condition));)
+        }));
         output.close();
     }
     for &helper in &used.helpers {

@@ -24,11 +24,20 @@ impl Output {
     }
 
     pub fn member(&mut self, member: TokenStream) {
-        self.member_of(quote!(impl X { #member }));
+        self.members([member]);
+    }
+
+    /// With no blank line between them.
+    pub fn members(&mut self, members: impl IntoIterator<Item = TokenStream>) {
+        self.separate();
+        for member in members {
+            self.unwrapped(quote!(impl X { #member }));
+        }
     }
 
     pub fn trait_member(&mut self, member: TokenStream) {
-        self.member_of(quote!(trait X { #member }));
+        self.separate();
+        self.unwrapped(quote!(trait X { #member }));
     }
 
     pub fn close(&mut self) {
@@ -46,8 +55,7 @@ impl Output {
         }
     }
 
-    fn member_of(&mut self, wrapped: TokenStream) {
-        self.separate();
+    fn unwrapped(&mut self, wrapped: TokenStream) {
         let text = pretty(wrapped);
         let inside = text.split_once('\n').and_then(|(_, rest)| rest.strip_suffix("}\n"));
         self.text.push_str(inside.unwrap_or(&text));

@@ -5,10 +5,10 @@ use quote::quote;
 
 use super::code::Code;
 use super::expr::Place;
-use super::locals::{Locals, block_diverges};
+use super::locals::{Locals, diverges};
 use super::stmt::Tail;
 use super::{Variable, Writer, shape};
-use crate::ir::{InstanceKind, Program, Routine, RoutineId, RoutineKind, Stmt};
+use crate::ir::{InstanceKind, Program, Routine, RoutineId, RoutineKind};
 use crate::rust::access::{Loan, Mode};
 use crate::rust::doc::{Doc, code};
 use crate::rust::error::Used;
@@ -97,9 +97,7 @@ pub fn constructor(plan: &Plan, used: &mut Used) -> TokenStream {
     } else {
         let blank = basics.blank_value(plan, Program::ROOT, true);
         let (guard, body) = (writer.block(&routine.guard, None), writer.block(&routine.body, None));
-        if block_diverges(&routine.guard) || block_diverges(&routine.body) {
-            writer.lints.allow(shape::UNREACHABLE);
-        }
+
         match access.receiver {
             None => quote!(#guard #body Ok(#blank)),
             Some(Mode::Shared) => quote!(let #machine = #blank; #guard #body Ok(#machine)),
@@ -257,11 +255,12 @@ impl Writer<'_> {
 
     /// What follows the body, if anything can.
     fn result(&mut self, routine: &Routine, can_fail: bool) -> Option<TokenStream> {
-        let ends = |block: &[Stmt]| !block_diverges(block);
-        if !ends(&routine.guard) || !ends(&routine.body) {
-            self.lints.allow(shape::UNREACHABLE);
+        if routine.body.last().is_some_and(diverges) {
             return None;
         }
+        // Only where this is never reached, after a certain fault or a loop without end.
+        let unassigned = routine.outputs.iter().filter(|id| !self.locals.is_mentioned(**id));
+        let declarations: TokenStream = unassigned.map(|&id| self.declaration(id)).collect();
         let outputs: Vec<_> = (routine.outputs.iter())
             .map(|id| {
                 let Variable { name, repr, .. } = &self.variables[id];
@@ -274,7 +273,7 @@ impl Writer<'_> {
             [only] => quote!(#only),
             _ => quote!((#(#outputs),*)),
         };
-        Some(if can_fail { quote!(Ok(#value)) } else { value })
+        Some(if can_fail { quote!(#declarations Ok(#value)) } else { quote!(#declarations #value) })
     }
 
     /// Calls the method with an operation's code, where a refusal and a fault can come from the

@@ -10,7 +10,7 @@ use crate::ir::{self, Arith, Block, Compare, Expr, ExprKind, Node, Routine, Stmt
 use crate::rust::lints::Lints;
 
 /// For code that the B puts after a certain fault, or after a loop without end.
-pub const UNREACHABLE: &[&str] = &[
+const UNREACHABLE: &[&str] = &[
     "unreachable_code",
     "unused_assignments",
     "unused_mut",
@@ -32,6 +32,7 @@ const MOST_COMPARED: usize = 200;
 pub fn examine(routine: &Routine, has_unsigned: bool, lints: &mut Lints) {
     let mut shape = Shape { has_unsigned, lints };
     for block in [&routine.guard, &routine.body] {
+        shape.when(block_diverges(block), UNREACHABLE);
         shape.block(block);
         ir::walk(block, &mut |node| match node {
             Node::Stmt(stmt) => shape.statement(stmt),
@@ -85,7 +86,7 @@ fn alike(a: &[Stmt], b: &[Stmt]) -> bool {
         && a.iter().zip(b).all(|(a, b)| {
             let ((a_parts, a_blocks), (b_parts, b_blocks)) = (a.parts(), b.parts());
             let callee = |stmt: &Stmt| match stmt {
-                Stmt::Call { routine, .. } => Some(*routine),
+                Stmt::Call { instance, routine, .. } => Some((*instance, *routine)),
                 _ => None,
             };
             discriminant(a) == discriminant(b)
@@ -217,7 +218,10 @@ impl Shape<'_> {
             }
             Stmt::If { branches, otherwise } => self.conditional(branches, otherwise),
             Stmt::Match { arms, otherwise, .. } => self.selection(arms, otherwise),
-            Stmt::While { condition, body } => self.repetition(condition, body),
+            Stmt::While { condition, body } => {
+                self.when(diverges(stmt), UNREACHABLE);
+                self.repetition(condition, body);
+            }
             _ => {}
         }
     }

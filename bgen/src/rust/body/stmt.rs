@@ -77,7 +77,7 @@ impl Writer<'_> {
         if self.locals.is_mutable(variable) { quote!(mut #name) } else { quote!(#name) }
     }
 
-    fn declaration(&self, variable: VariableId) -> TokenStream {
+    pub(super) fn declaration(&self, variable: VariableId) -> TokenStream {
         let (binding, repr) = (self.binding(variable), &self.variables[&variable].repr);
         quote!(let #binding: #repr;)
     }

@@ -1,0 +1,1 @@
+MACHINE Step OPERATIONS out <-- next(nn) = PRE nn : 0..9 THEN out := nn + 1 END END

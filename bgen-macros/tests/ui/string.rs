@@ -1,0 +1,8 @@
+bgen_macros::b_machine!(
+    r"MACHINE Lift
+    OPERATIONS
+      out <-- top = out := highest
+    END"
+);
+
+fn main() {}
