@@ -1,5 +1,6 @@
 //! Which component a name stands for, which implementation a machine gets, and which is the root.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::catalog::{Catalog, EntryId, Tier};
@@ -45,22 +46,51 @@ impl Catalog<'_> {
         chain
     }
 
-    /// The implementation of the module that runs through `start`.
+    /// The implementation of the module that runs through `start`. `client` is the component that
+    /// links to it and the place of the link; the root has none.
     pub fn implementation(
         &mut self,
         start: EntryId,
-        span: Span,
+        client: Option<(EntryId, Span)>,
         sink: &mut Sink,
     ) -> Option<EntryId> {
-        let found = best(self.implementations(start), &|entry| {
+        let mut found = best(self.implementations(start), &|entry| {
             let (other_file, other_folder) = self.distance(entry, Some(start));
             (false, false, self.file_of(entry).tier, other_file, other_folder)
         });
-        match found[..] {
-            [] => None,
-            [only] => Some(only),
-            _ => self.customary(start, &found, span, sink),
+        let originals = found.iter().filter(|&&entry| !self.is_misnamed(entry));
+        let originals: HashSet<_> = originals.map(|&entry| self.name(entry)).collect();
+        found.retain(|&entry| !self.is_misnamed(entry) || !originals.contains(self.name(entry)));
+        if found.len() <= 1 {
+            return found.pop();
         }
+        let message =
+            format!("`{}` has several implementations: {}", self.name(start), self.list(&found));
+        let Some((client, span)) = client else {
+            let error = Diagnostic::error(codes::SEVERAL_IMPLEMENTATIONS, Span::NOWHERE, message);
+            sink.push(
+                error.help("give the file of the one that you want, or name it with `--root`"),
+            );
+            return None;
+        };
+        // Each of them refines the machine, so the client can rely on any.
+        let chosen = found.into_iter().min_by_key(|&entry| {
+            let name = self.name(entry);
+            let shared_ending =
+                name.bytes().rev().zip(self.name(client).bytes().rev()).take_while(|(a, b)| a == b);
+            let is_unusual = !is_customary(name, self.name(start));
+            (self.entries[entry].outline.chooses, is_unusual, Reverse(shared_ending.count()), name)
+        })?;
+        let cure = format!(
+            "{} is used; for another, give its file as a further path",
+            self.list(&[chosen])
+        );
+        sink.push(Diagnostic::warning(codes::SEVERAL_IMPLEMENTATIONS, span, message).help(cure));
+        Some(chosen)
+    }
+
+    fn name(&self, entry: EntryId) -> &str {
+        &self.entries[entry].outline.name
     }
 
     /// Opens tiers until one holds an implementation.
@@ -84,34 +114,6 @@ impl Catalog<'_> {
         let Some(&last) = given.last() else { return start };
         let chain: HashSet<_> = self.ancestry(last).into_iter().collect();
         if given.iter().all(|entry| chain.contains(entry)) { last } else { start }
-    }
-
-    /// Among several, the one with the customary name.
-    fn customary(
-        &self,
-        start: EntryId,
-        ends: &[EntryId],
-        span: Span,
-        sink: &mut Sink,
-    ) -> Option<EntryId> {
-        let name = &self.entries[start].outline.name;
-        let message = format!("`{name}` has several implementations: {}", self.list(ends));
-        let usual = ends
-            .iter()
-            .copied()
-            .filter(|&entry| is_customary(&self.entries[entry].outline.name, name));
-        let cure = "give the file of the one that you want as a further path";
-        let rank = |entry| (false, false, Tier::Named, false, self.is_misnamed(entry));
-        if let [chosen] = best(usual.collect(), &rank)[..] {
-            let warning = Diagnostic::warning(codes::SEVERAL_IMPLEMENTATIONS, span, message);
-            let used = self.list(&[chosen]);
-            sink.push(
-                warning.help(format!("{used} is used, for its plain name; for another, {cure}")),
-            );
-            return Some(chosen);
-        }
-        sink.push(Diagnostic::error(codes::SEVERAL_IMPLEMENTATIONS, span, message).help(cure));
-        None
     }
 
     /// The top component of the one given module that no other links to.

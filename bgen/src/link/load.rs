@@ -102,7 +102,7 @@ impl Loader<'_> {
         };
         let Some(start) = start else { return };
         let named = self.catalog.last_given(start, Tier::Named);
-        let last = match self.implementation(named, Span::NOWHERE) {
+        let last = match self.implementation(named, None) {
             Some(implementation) => implementation,
             None if self.is_from_spec(start) => start,
             None => self.catalog.last_given(named, Tier::Walked),
@@ -119,11 +119,15 @@ impl Loader<'_> {
         self.options.from_spec.iter().any(|asked| **asked == **name)
     }
 
-    fn implementation(&mut self, start: EntryId, span: Span) -> Option<EntryId> {
+    fn implementation(
+        &mut self,
+        start: EntryId,
+        client: Option<(EntryId, Span)>,
+    ) -> Option<EntryId> {
         if self.is_from_spec(start) {
             return None;
         }
-        self.catalog.implementation(start, span, self.sink)
+        self.catalog.implementation(start, client, self.sink)
     }
 
     fn serve(&mut self, request: Request) {
@@ -132,7 +136,8 @@ impl Loader<'_> {
         let machine = self.modules[index].machine;
         if request.runs && !self.modules[index].runs {
             self.modules[index].runs = true;
-            let last = self.implementation(machine, request.span).unwrap_or(machine);
+            let last =
+                self.implementation(machine, Some((request.from, request.span))).unwrap_or(machine);
             let mut chain = self.catalog.ancestry(last);
             chain.reverse();
             chain[0] = machine;

@@ -16,12 +16,14 @@ pub struct Outline {
     pub refines: Option<Text>,
     /// The machines that it links to or retrenches.
     pub links: Vec<Text>,
+    /// Whether CHOICE, ANY or SELECT stands in its OPERATIONS.
+    pub chooses: bool,
 }
 
 pub fn outline(text: &str) -> Vec<Outline> {
     let mut outlines: Vec<Outline> = Vec::new();
     let mut header = None;
-    let mut in_links = false;
+    let mut clause = "";
     let (mut previous, mut previous_end) = ("END", 0);
     for lexeme in Lexer::new(text, 0..text.len()).filter(|lexeme| lexeme.kind != Kind::Comment) {
         let word = lexeme.text.trim_matches('`');
@@ -32,21 +34,32 @@ pub fn outline(text: &str) -> Vec<Outline> {
                 start
             });
             let (name, range) = (word.into(), start..text.len());
-            outlines.push(Outline { kind, name, range, refines: None, links: Vec::new() });
-            in_links = false;
+            outlines.push(Outline {
+                kind,
+                name,
+                range,
+                refines: None,
+                links: Vec::new(),
+                chooses: false,
+            });
+            clause = "";
         } else if let Some(kind) = ComponentKind::opened_by(word)
             && (previous == "END" || keywords::is_reserved(word))
         {
             header = Some((kind, previous_end));
         } else if is_word && let Some(current) = outlines.last_mut() {
-            if previous == "REFINES" {
-                current.refines.get_or_insert_with(|| word.into());
-            } else if word == "RETRENCHES" || LinkKind::opened_by(word).is_some() {
-                in_links = true;
-            } else if in_links && keywords::clause(word).is_none() {
-                current.links.extend(word.rsplit('.').next().map(Text::from));
-            } else {
-                in_links = false;
+            // Clauses are written in capitals, and most words are not.
+            let opened =
+                word.ends_with(char::is_uppercase).then(|| keywords::clause(word)).flatten();
+            match (clause, word) {
+                ("OPERATIONS", "INVARIANT") => {}
+                _ if opened.is_some() => clause = opened.unwrap_or(clause),
+                ("REFINES", _) if current.refines.is_none() => current.refines = Some(word.into()),
+                ("OPERATIONS", "CHOICE" | "ANY" | "SELECT") => current.chooses = true,
+                _ if clause == "RETRENCHES" || LinkKind::opened_by(clause).is_some() => {
+                    current.links.extend(word.rsplit('.').next().map(Text::from));
+                }
+                _ => {}
             }
         }
         (previous, previous_end) = (lexeme.text, lexeme.range.end);

@@ -2,8 +2,43 @@
 
 use super::scope::{Callable, Entry, Origin, Place};
 use super::{Checker, Draft, SymbolId, SymbolKind, codes};
+use crate::Text;
+use crate::arena::Id;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{ComponentKind, Ident, LinkKind};
+use crate::syntax::{ComponentKind, ExprKind, Ident, LinkKind};
+
+/// An assignment to a variable, or to a part of it.
+#[derive(Clone)]
+pub struct Write {
+    pub symbol: SymbolId,
+    /// The `a` and `b` of `r'a'b`, up to the first index.
+    pub fields: Vec<Text>,
+    pub span: Span,
+}
+
+impl Write {
+    pub fn whole(symbol: SymbolId, span: Span) -> Self {
+        Self { symbol, fields: Vec::new(), span }
+    }
+
+    fn to(symbol: SymbolId, target: &Draft) -> Self {
+        let mut fields = Vec::new();
+        for part in std::iter::successors(Some(target), |part| part.children().next()) {
+            match &part.kind {
+                ExprKind::Field(_, label) => fields.push(label.clone()),
+                ExprKind::Op(..) => fields.clear(),
+                _ => {}
+            }
+        }
+        fields.reverse();
+        Self { symbol, fields, span: target.span }
+    }
+
+    /// Two fields of a record are apart, while two elements of an array may be the same one.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.fields.iter().zip(&other.fields).all(|(ours, theirs)| ours == theirs)
+    }
+}
 
 impl Checker<'_> {
     /// The datum that `name` stands for here.
@@ -93,10 +128,8 @@ impl Checker<'_> {
                 && *symbol.name == *name
                 && symbol.module != self.module
         })?;
-        let (machine, _) = self
-            .modules
-            .iter()
-            .find(|(_, index)| **index == crate::arena::Id::index(symbol.module))?;
+        let (machine, _) =
+            self.modules.iter().find(|(_, index)| **index == symbol.module.index())?;
         Some(format!(
             "`{machine}` has that name; SEES is not inherited, so each component must name what it sees"
         ))
@@ -122,7 +155,7 @@ impl Checker<'_> {
             (SymbolKind::Variable, Some(Origin::Linked(LinkKind::Imports)))
                 if self.place == Place::LocalSpecification =>
             {
-                return self.writes.push((symbol, target.span));
+                return self.writes.push(Write::to(symbol, target));
             }
             (SymbolKind::Variable, Some(Origin::Linked(LinkKind::Imports))) => {
                 ("a variable of an imported machine", call)
@@ -142,7 +175,7 @@ impl Checker<'_> {
                 ("fixed by ANY or LET", Some("copy it into a VAR"))
             }
             (SymbolKind::Variable | SymbolKind::Output | SymbolKind::Local, _) => {
-                return self.writes.push((symbol, target.span));
+                return self.writes.push(Write::to(symbol, target));
             }
             (SymbolKind::Input, _) => ("an input", Some("copy it into a VAR")),
             (SymbolKind::Parameter, _) => ("a machine parameter", None),

@@ -90,7 +90,7 @@ struct Checker<'a> {
     /// The count of errors when the unit began.
     earlier_errors: usize,
     /// What has been assigned so far, directly or by a call.
-    writes: Vec<(SymbolId, Span)>,
+    writes: Vec<access::Write>,
 }
 
 impl<'a> Checker<'a> {

@@ -121,7 +121,7 @@ impl Checker<'_> {
         let ramification = ramification.map(|ramification| self.ramification(&name, *ramification));
         self.scope.leave(mark);
 
-        let mut writes: Vec<_> = self.writes.iter().map(|&(written, _)| written).collect();
+        let mut writes: Vec<_> = self.writes.iter().map(|write| write.symbol).collect();
         writes.retain(|&written| self.symbols[written].kind == SymbolKind::Variable);
         writes.sort();
         writes.dedup();

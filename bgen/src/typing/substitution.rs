@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::access::Write;
 use super::scope::Parameter;
 use super::unify::Ty;
 use super::{Checker, Draft, DraftSubst, SymbolId, SymbolKind, codes};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{Expr, ExprKind, Ident, Op, Subst, SubstKind};
+use crate::syntax::{Expr, Ident, Subst, SubstKind};
 
 type DraftSubstKind = SubstKind<SymbolId, Ty>;
 
@@ -148,14 +149,12 @@ impl Checker<'_> {
 
     fn targets(&mut self, targets: Vec<Expr>) -> Vec<Draft> {
         let drafts: Vec<_> = targets.into_iter().map(|target| self.value(target)).collect();
-        let mut earlier: HashMap<SymbolId, Vec<&Draft>> = HashMap::new();
+        let mut earlier = HashMap::new();
         for target in &drafts {
+            let first = self.writes.len();
             self.write(target);
-            let Some(&symbol) = target.base().filter(|_| drafts.len() > 1) else { continue };
-            let others = earlier.entry(symbol).or_default();
-            match others.iter().find(|other| !are_apart(other, target)) {
-                Some(other) => self.report_written_twice(symbol, other.span, target.span),
-                None => others.push(target),
+            if drafts.len() > 1 {
+                self.check_apart(first, &mut earlier);
             }
         }
         drafts
@@ -166,16 +165,28 @@ impl Checker<'_> {
         let branch = |part| {
             let first = self.writes.len();
             let draft = self.subst(part);
-            let written = self.writes[first..].to_vec();
-            for &(symbol, span) in &written {
-                if let Some(other) = earlier.remove(&symbol) {
-                    self.report_written_twice(symbol, other, span);
-                }
-            }
-            earlier.extend(written);
+            self.check_apart(first, &mut earlier);
             draft
         };
         parts.into_iter().map(branch).collect()
+    }
+
+    /// Checks the writes from `first` on against those that happen at the same time, and adds them.
+    fn check_apart(&mut self, first: usize, earlier: &mut HashMap<SymbolId, Vec<Write>>) {
+        let writes = self.writes[first..].to_vec();
+        for write in &writes {
+            let mut others = earlier.get(&write.symbol).into_iter().flatten();
+            if let Some(other) = others.find(|other| other.overlaps(write)) {
+                self.report_written_twice(write.symbol, other.span, write.span);
+                earlier.remove(&write.symbol);
+            }
+        }
+        for write in writes {
+            let same = earlier.entry(write.symbol).or_default();
+            if same.iter().all(|other| other.fields != write.fields) {
+                same.push(write);
+            }
+        }
     }
 
     fn report_written_twice(&mut self, symbol: SymbolId, first: Span, second: Span) {
@@ -199,7 +210,8 @@ impl Checker<'_> {
         let Some(callee) = self.callee(name) else { return SubstKind::Skip };
         self.arguments(name, "output", &callee.signature.outputs, &outputs, callee.symbol);
         self.arguments(name, "input", &callee.signature.inputs, &inputs, callee.symbol);
-        self.writes.extend(callee.signature.writes.iter().map(|&symbol| (symbol, name.span)));
+        self.writes
+            .extend(callee.signature.writes.iter().map(|&symbol| Write::whole(symbol, name.span)));
         SubstKind::Call { outputs, operation: callee.symbol, inputs }
     }
 
@@ -221,23 +233,5 @@ impl Checker<'_> {
         for (formal, actual) in formals.iter().zip(actuals) {
             self.expect(formal.ty, actual.ty, actual.span);
         }
-    }
-}
-
-/// Whether two parts of one variable are certainly different ones, as `r'a` and `r'b` are.
-fn are_apart(left: &Draft, right: &Draft) -> bool {
-    match (&left.kind, &right.kind) {
-        (ExprKind::Field(a, first), ExprKind::Field(b, second)) => {
-            are_apart(a, b) || (a == b && first != second)
-        }
-        (ExprKind::Op(Op::Apply, a), ExprKind::Op(Op::Apply, b)) => {
-            match (&a[1].kind, &b[1].kind) {
-                (ExprKind::Integer(first), ExprKind::Integer(second)) if a[0] == b[0] => {
-                    first != second
-                }
-                _ => are_apart(&a[0], &b[0]),
-            }
-        }
-        _ => false,
     }
 }

@@ -41,7 +41,7 @@ impl Strict<'_> {
             SubstKind::Assign { targets, values } if targets.len() == 1 => {
                 self.operand(&values[0]);
                 self.note_first_assignment(subst);
-                self.operand(&targets[0]);
+                self.check_value(&targets[0]);
                 return self.check_alike(&self.layout(&targets[0]), &values[0]);
             }
             SubstKind::Call { outputs, operation, inputs } => {

@@ -56,14 +56,35 @@ impl Strict<'_> {
                 SymbolKind::Parameter,
                 Some((Op::Integer | Op::Natural | Op::Natural1, _)),
             ) => Ok(()),
+            (Op::In, SymbolKind::Parameter, Some((Op::SetOf, _))) => Err(right),
             (Op::In, ..) => self.type_set(right),
-            (Op::Subset, SymbolKind::Constant, _) => self.range(right),
+            (
+                Op::Equal,
+                SymbolKind::Constant,
+                Some((Op::Integer | Op::Natural | Op::Natural1, _)),
+            ) => Ok(()),
+            (_, SymbolKind::Constant, _) if self.is_no_constant(right) => Err(right),
+            (Op::Subset | Op::StrictSubset, SymbolKind::Constant, _) => self.range(right),
             (Op::Equal, SymbolKind::Constant, _) => {
                 self.range(right).or_else(|_| self.value(right))
             }
-            (Op::Equal, ..) if is_storable(&right.ty) => self.term(right),
+            (Op::Equal, ..)
+                if is_storable(&right.ty) && !right.mentions(&|&name| !self.is_concrete(name)) =>
+            {
+                self.term(right)
+            }
             _ => Err(conjunct),
         }
+    }
+
+    /// Whether B0 has no constant like this: a real, or a set of enumerated elements.
+    fn is_no_constant(&self, value: &Expr) -> bool {
+        value.ty == Type::Real || self.is_enumerated(&value.ty)
+    }
+
+    fn is_enumerated(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Set(member) if matches!(**member, Type::Element(set)
+            if matches!(self.development.sets[set].kind, BaseSetKind::Enumerated(_))))
     }
 
     fn type_set<'e>(&self, set: &'e Expr) -> Verdict<'e> {
@@ -146,10 +167,7 @@ impl Strict<'_> {
             return self.check_alike(&self.layout_of(*symbol), value);
         }
         let is_set = matches!(self.kind(*symbol), SymbolKind::Set(_));
-        let is_listed = matches!(&value.ty, Type::Set(member) if match **member {
-            Type::Element(set) => matches!(self.development.sets[set].kind, BaseSetKind::Enumerated(_)),
-            ref other => *other == Type::Bool,
-        });
+        let is_listed = self.is_enumerated(&value.ty) || value.ty == Type::Set(Type::Bool.into());
         let is_empty = matches!(value.as_op(), Some((Op::Interval, [low, high])) if small_integer(low).zip(small_integer(high)).is_some_and(|(low, high)| low > high));
         if self.range(value).is_err() || (is_set && (is_listed || is_empty)) {
             self.refuse(

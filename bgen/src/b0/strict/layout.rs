@@ -144,9 +144,21 @@ impl Strict<'_> {
             return Layout::Plain;
         }
         Layout::Array(
-            flatten(indices, Op::Product).into_iter().map(|set| self.text(set)).collect(),
+            flatten(indices, Op::Product)
+                .into_iter()
+                .map(|set| self.text(self.valued(set)))
+                .collect(),
             Box::new(element),
         )
+    }
+
+    /// A deferred set as the module in hand values it.
+    fn valued<'e>(&'e self, set: &'e Expr) -> &'e Expr {
+        let deferred =
+            set.as_name().filter(|&&symbol| matches!(self.kind(symbol), SymbolKind::Set(_)));
+        let values = &self.development.modules[self.module].most_concrete().values;
+        let entry = deferred.and_then(|&symbol| values.iter().find(|entry| entry.symbol == symbol));
+        entry.map_or(set, |entry| &entry.value)
     }
 
     /// The index sets that the maplets of a literal array cover, as they would be written.

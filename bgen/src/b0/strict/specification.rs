@@ -123,7 +123,7 @@ impl<'a> Strict<'a> {
                 body.walk(&mut |subst| self.specified(subst, component.kind));
             }
             for local in &component.local_operations {
-                local.body.walk(&mut |subst| self.specified(subst, ComponentKind::Refinement));
+                local.body.walk(&mut |subst| self.specified(subst, ComponentKind::Machine));
             }
             self.check_uses(component);
         }
@@ -182,6 +182,12 @@ impl<'a> Strict<'a> {
             ) => {
                 return self.type_in_order(names, Some(predicate), true);
             }
+            (SubstKind::Assign { targets, .. }, _) if targets.len() == 1 => return,
+            _ if !matches!(subst.kind, SubstKind::Call { .. })
+                && subst.targets().iter().any(|target| target.as_name().is_none()) =>
+            {
+                ("an element or a field as such a target", "assign it alone, with `:=`")
+            }
             (SubstKind::Sequence(_), ComponentKind::Machine) => {
                 ("`;`", "write `||`, or move this to a refinement")
             }
@@ -196,7 +202,7 @@ impl<'a> Strict<'a> {
         self.refuse(
             codes::SUBSTITUTION,
             subst.span,
-            format!("Atelier B does not accept {form} in a specification"),
+            format!("Atelier B does not accept {form} here"),
             cure,
         );
     }
@@ -212,6 +218,15 @@ impl<'a> Strict<'a> {
                     "write `!x.(x : S => P)`",
                 ),
             },
+            ExprKind::Op(op @ (Op::Truth | Op::Falsity), _) => {
+                let message = format!("Atelier B does not accept `{}`", op.spelling());
+                self.refuse(
+                    codes::CONDITION,
+                    part.span,
+                    message,
+                    "write `TRUE = TRUE` or `TRUE = FALSE`",
+                );
+            }
             ExprKind::Bind(_, names, parts) => self.type_in_order(names, parts.first(), true),
             _ => {}
         });

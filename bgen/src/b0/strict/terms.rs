@@ -169,7 +169,8 @@ impl Strict<'_> {
             Some((In | NotIn, _)) => {
                 "compare with the bounds or the members: `low <= x & x <= high`"
             }
-            Some((Truth | Falsity, _)) => "write `TRUE = TRUE` or `TRUE = FALSE`",
+            // Reported wherever they stand.
+            Some((Truth | Falsity, _)) => return,
             _ => "compute a BOOL in a WHILE loop, and test that",
         };
         self.refuse(codes::CONDITION, condition.span, "this is no condition of B0", cure);

@@ -78,10 +78,26 @@ impl Parser<'_> {
             let kind = self.block_contents(keyword)?;
             self.close_block(keyword, start)?;
             kind
+        } else if self.at_witness() {
+            // A hint for the prover, which changes nothing in the substitution that it holds.
+            self.descend()?;
+            self.advance();
+            self.formula()?;
+            let body = self.body("THEN")?;
+            return self.close_block(keyword, start).map(|()| *body);
         } else {
             self.assignment_or_call()?
         };
         Ok(Subst { kind, span: self.since(start) })
+    }
+
+    /// WITNESS is no reserved word, so it is told from a variable or an operation by what follows.
+    fn at_witness(&self) -> bool {
+        let ends = |text: &&str| matches!(*text, "THEN" | ":=" | "::" | "<--" | ";" | "END" | "");
+        self.at("WITNESS")
+            && (1..).map(|ahead| self.peek(ahead)).find(ends) == Some("THEN")
+            && !keywords::is_reserved(self.peek(1))
+            && self.peek(1) != "||"
     }
 
     pub(super) fn close_block(&mut self, keyword: &str, start: Span) -> Parsed<()> {
@@ -114,6 +130,10 @@ impl Parser<'_> {
                 let names = self.names()?;
                 self.expect("BE")?;
                 SubstKind::Let { names, predicate: self.boxed()?, body: self.body("IN")? }
+            }
+            "VAR" if self.at("IN") => {
+                self.dialect(self.token().span, "a VAR without names", "write BEGIN");
+                self.body("IN")?.kind
             }
             "VAR" => SubstKind::Var { names: self.names()?, body: self.body("IN")? },
             "CASE" => self.case()?,
