@@ -41,6 +41,8 @@ mod rust;
 mod interpret;
 #[cfg(feature = "cli")]
 mod scenario;
+#[cfg(feature = "cli")]
+mod verify;
 
 #[cfg(all(test, feature = "cli"))]
 mod evidence;

@@ -5,6 +5,7 @@ mod generate;
 mod model;
 mod run;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -47,6 +48,8 @@ enum Command {
     Check(check::Arguments),
     /// Call the operations from a scenario, at a prompt or at random, on any engine
     Run(run::Arguments),
+    /// Prove the obligations of a development with an SMT solver, or show counterexamples
+    Verify(verify::Arguments),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -59,6 +62,8 @@ enum Status {
     Wrong = 1,
     /// Bad usage, or a file or a tool could not be used.
     Trouble = 2,
+    /// `verify` refuted nothing, but could not prove everything.
+    Unknown = 3,
 }
 
 /// An `Err` is the message for [`Status::Trouble`].
@@ -70,6 +75,7 @@ pub fn main() -> ExitCode {
         None => generate::run(arguments.generate),
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Run(arguments)) => run::run(arguments),
+        Some(Command::Verify(arguments)) => verify::run(arguments),
         Some(Command::Completions { shell }) => completions(shell),
     };
     let status = outcome.unwrap_or_else(|message| {

@@ -51,7 +51,7 @@ pub fn diagnose(sink: Sink, sources: &Sources) {
     note(&diagnostic::render(&sink.finish(), sources, has_color()));
 }
 
-fn has_color() -> bool {
+pub fn has_color() -> bool {
     io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")

@@ -6,10 +6,14 @@ mod choose;
 pub mod codes;
 mod load;
 mod order;
+#[cfg(feature = "cli")]
+mod survey;
 
 use std::collections::HashMap;
 
 pub use load::link;
+#[cfg(feature = "cli")]
+pub use survey::{End, survey};
 
 use crate::Text;
 use crate::syntax::Component;

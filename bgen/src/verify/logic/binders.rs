@@ -1,0 +1,165 @@
+//! Quantifiers, lambdas and substitution.
+
+use std::collections::HashMap;
+
+use super::{Head, Logic, Node, Sort, Summary, Term};
+
+/// Says what becomes of a term under so many binders, or leaves it to be rebuilt from its parts.
+type Rule<'a> = &'a dyn Fn(Term, &Node, Summary, u32) -> Option<Term>;
+
+impl Logic {
+    pub fn for_all(&self, variables: &[Term], body: Term) -> Term {
+        variables.iter().rfold(body, |body, &variable| {
+            let inner = self.close(body, variable);
+            if self.is_closed(inner) {
+                return inner;
+            }
+            let quantified = self.intern(Head::ForAll(self.sort(variable)), [inner], Sort::Bool);
+            self.set_label(quantified, self.label(variable));
+            quantified
+        })
+    }
+
+    pub fn exists(&self, variables: &[Term], body: Term) -> Term {
+        self.not(self.for_all(variables, self.not(body)))
+    }
+
+    pub fn lambda(&self, variables: &[Term], body: Term) -> Term {
+        variables.iter().rfold(body, |body, &variable| {
+            let inner = self.close(body, variable);
+            let node = self.node(inner);
+            if node.head == Head::Select
+                && self.node(node.parts[1]).head == Head::Bound(0)
+                && self.is_closed(node.parts[0])
+            {
+                return node.parts[0];
+            }
+            let from = self.sort(variable);
+            let sort = Sort::map(std::slice::from_ref(&from), node.sort.clone());
+            self.intern(Head::Lambda(from), [inner], sort)
+        })
+    }
+
+    /// Some value of `variable` that has `property`, whenever `possible` holds. `possible` must
+    /// imply that there is one, and the answer is only exact if there is no second.
+    pub fn choose(&self, variable: Term, possible: Term, property: Term) -> Term {
+        let described = self.lambda(&[variable], property);
+        let value = self.unspecified("the", &[described], self.sort(variable));
+        let fact = self.implies(possible, self.select(described, &[value]));
+        self.noted("a choice", value, fact, self.bool(true))
+    }
+
+    /// Replaces variables, all at once.
+    pub fn substitute(&self, term: Term, variables: &[Term], values: &[Term]) -> Term {
+        let oldest = variables.iter().map(|&variable| self.summary(variable).newest).min();
+        let Some(oldest) = oldest else { return term };
+        self.rewrite(term, &|term, node, summary, _| match node.head {
+            _ if summary.newest < oldest => Some(term),
+            Head::Variable(_) => {
+                let mut pairs = variables.iter().zip(values);
+                Some(pairs.find(|(variable, _)| **variable == term).map_or(term, |pair| *pair.1))
+            }
+            _ => None,
+        })
+    }
+
+    /// Makes `term` the body of a binder of `variable`.
+    fn close(&self, term: Term, variable: Term) -> Term {
+        let number = self.summary(variable).newest;
+        self.rewrite(term, &|term, node, summary, depth| match term == variable {
+            true => Some(self.intern(Head::Bound(depth), [], node.sort.clone())),
+            false => (summary.newest < number).then_some(term),
+        })
+    }
+
+    /// The body of a binder, with `value` for its variable.
+    pub(super) fn instantiate(&self, body: Term, value: Term) -> Term {
+        self.rewrite(body, &|term, node, summary, depth| match node.head {
+            _ if summary.loose <= depth => Some(term),
+            Head::Bound(index) if index == depth => Some(self.shift(value, depth)),
+            Head::Bound(index) => Some(self.intern(Head::Bound(index - 1), [], node.sort.clone())),
+            _ => None,
+        })
+    }
+
+    /// The same term, for use under `binders` more binders.
+    fn shift(&self, term: Term, binders: u32) -> Term {
+        self.rewrite(term, &|term, node, summary, depth| match node.head {
+            _ if summary.loose <= depth || binders == 0 => Some(term),
+            Head::Bound(index) => {
+                Some(self.intern(Head::Bound(index + binders), [], node.sort.clone()))
+            }
+            _ => None,
+        })
+    }
+
+    fn rewrite(&self, term: Term, rule: Rule) -> Term {
+        self.rewrite_at(term, 0, rule, &mut HashMap::new())
+    }
+
+    fn rewrite_at(
+        &self,
+        term: Term,
+        depth: u32,
+        rule: Rule,
+        done: &mut HashMap<(Term, u32), Term>,
+    ) -> Term {
+        let node = self.node(term);
+        if let Some(result) = rule(term, &node, self.summary(term), depth) {
+            return result;
+        }
+        if let Some(&result) = done.get(&(term, depth)) {
+            return result;
+        }
+        if self.is_exhausted() {
+            return term;
+        }
+        let inner = depth + u32::from(matches!(node.head, Head::ForAll(_) | Head::Lambda(_)));
+        let parts = node.parts.iter().map(|&part| self.rewrite_at(part, inner, rule, done));
+        let result = self.rebuild(term, &parts.collect::<Vec<_>>());
+        done.insert((term, depth), result);
+        result
+    }
+
+    /// The goal with fresh variables for its outermost universal ones, which is valid just when the
+    /// goal is. Each comes with the formula that it has to make false, for a counterexample to show.
+    pub fn skolemise(&self, goal: Term) -> (Term, Vec<(Term, Term)>) {
+        let mut witnesses = Vec::new();
+        (self.open(goal, true, &mut HashMap::new(), &mut witnesses), witnesses)
+    }
+
+    fn open(
+        &self,
+        term: Term,
+        positive: bool,
+        done: &mut HashMap<(Term, bool), Term>,
+        witnesses: &mut Vec<(Term, Term)>,
+    ) -> Term {
+        if !self.is_quantified(term) {
+            return term;
+        }
+        if let Some(&result) = done.get(&(term, positive)) {
+            return result;
+        }
+        let node = self.node(term);
+        let result = match &node.head {
+            Head::Not | Head::And | Head::Or => {
+                let positive = positive != (node.head == Head::Not);
+                let parts = node.parts.iter();
+                let parts = parts.map(|&part| self.open(part, positive, done, witnesses));
+                self.rebuild(term, &parts.collect::<Vec<_>>())
+            }
+            Head::ForAll(sort) if positive => {
+                let (variable, at) = (self.variable(sort.clone()), witnesses.len());
+                self.set_label(variable, self.label(term));
+                let body = self.instantiate(node.parts[0], variable);
+                let body = self.open(body, true, done, witnesses);
+                witnesses.insert(at, (variable, body));
+                body
+            }
+            _ => term,
+        };
+        done.insert((term, positive), result);
+        result
+    }
+}

@@ -1,0 +1,228 @@
+//! Runs z3 or cvc5, as one process for each question.
+
+use std::collections::HashMap;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::{Mutex, mpsc};
+use std::time::{Duration, Instant};
+
+use super::reply::{Datum, Reply};
+use crate::verify::logic::Script;
+
+/// The effort of the first round, in the solver's own steps. Each round has eight times the last.
+const FIRST_EFFORT: u64 = 250_000;
+const MAX_OUTPUT_BYTES: u64 = 16 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// For one obligation.
+    pub time: Duration,
+    /// For one run of the solver. Unlike time, steps do not depend on the load of the machine.
+    pub steps: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Family {
+    Z3,
+    Cvc5,
+}
+
+pub struct Solver {
+    program: PathBuf,
+    family: Family,
+    pub(super) limits: Limits,
+    /// Many obligations share hypotheses that are asked about on their own.
+    answers: Mutex<HashMap<String, Answer>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    Unsatisfiable,
+    /// With the values of the probes.
+    Satisfiable(Vec<Datum>),
+    Unknown(String),
+}
+
+/// One way to put a question: options for the command line, and the command that asks.
+#[derive(Clone, Copy)]
+struct Strategy(&'static [&'static str], &'static str);
+
+const CHECK: &str = "(check-sat)";
+
+impl Solver {
+    /// The program that `given` names, or else the first of z3 and cvc5 on the PATH.
+    pub fn find(given: Option<&Path>, limits: Limits) -> Result<Self, String> {
+        let candidates =
+            given.map_or(vec![Path::new("z3"), Path::new("cvc5")], |given| vec![given]);
+        let mut failure = None;
+        for program in candidates {
+            match run(
+                Command::new(program).arg("--version"),
+                String::new(),
+                Duration::from_secs(30),
+            ) {
+                Ok(version) => {
+                    let is_cvc5 = version.is_some_and(|text| text.to_lowercase().contains("cvc5"));
+                    let family = if is_cvc5 { Family::Cvc5 } else { Family::Z3 };
+                    return Ok(Self {
+                        program: program.to_owned(),
+                        family,
+                        limits,
+                        answers: Mutex::default(),
+                    });
+                }
+                Err(error) => failure = Some(error),
+            }
+        }
+        let problem = match given.zip(failure) {
+            Some((program, error)) => {
+                format!("cannot run the solver `{}`: {error}", program.display())
+            }
+            None => "`bgen verify` needs an SMT solver, and finds neither z3 nor cvc5 on the PATH"
+                .into(),
+        };
+        Err(format!(
+            "{problem}\n  install one with `apt install z3` or `pip install z3-solver`, or name it with `--solver`"
+        ))
+    }
+
+    /// Tries each strategy with a little effort, then with more, until one answers or time is up.
+    pub(super) fn ask(&self, script: &Script, probes: &[String], effort: Effort) -> Answer {
+        let request = format!("(get-value (true {}))\n", probes.join(" "));
+        let key = format!("{}{request}", script.text);
+        if let Some(answer) =
+            self.answers.lock().ok().and_then(|answers| answers.get(&key).cloned())
+        {
+            return answer;
+        }
+        let answer = self.escalate(script, &request, probes.len(), effort);
+        if !matches!(answer, Answer::Unknown(_)) && key.len() < 1 << 14 {
+            _ = self.answers.lock().map(|mut answers| answers.insert(key, answer.clone()));
+        }
+        answer
+    }
+
+    fn escalate(&self, script: &Script, request: &str, probes: usize, effort: Effort) -> Answer {
+        let mut strategies = self.strategies(script);
+        let most = self.limits.steps.unwrap_or(u64::MAX).min(effort.steps);
+        let (mut steps, mut reason) = (FIRST_EFFORT, "the solver gave up".to_string());
+        while !strategies.is_empty() {
+            // A lone strategy has no one to take turns with.
+            let allowed = if strategies.len() == 1 { most } else { steps.min(most) };
+            let mut unfinished = Vec::new();
+            for (at, &strategy) in strategies.iter().enumerate() {
+                let left = effort.deadline.saturating_duration_since(Instant::now());
+                if left.is_zero() {
+                    return Answer::Unknown("the time limit was reached".into());
+                }
+                let share = left / (strategies.len() - at).min(2) as u32;
+                match self.attempt(script, strategy, request, allowed, share) {
+                    Reply::Unsatisfiable => return Answer::Unsatisfiable,
+                    Reply::Satisfiable(values) if values.len() == probes + 1 => {
+                        return Answer::Satisfiable(values[1..].to_vec());
+                    }
+                    Reply::Satisfiable(_) => {
+                        reason = "the solver gave no values for its model".into()
+                    }
+                    Reply::Interrupted if allowed < most => unfinished.push(strategy),
+                    Reply::Interrupted => reason = "the solver reached its limit".into(),
+                    Reply::GaveUp => {}
+                    Reply::Failed(message) => reason = format!("the solver failed: {message}"),
+                }
+            }
+            (strategies, steps) = (unfinished, steps.saturating_mul(8));
+        }
+        Answer::Unknown(reason)
+    }
+
+    fn strategies(&self, script: &Script) -> Vec<Strategy> {
+        let mut strategies = vec![Strategy(&[], CHECK)];
+        match self.family {
+            Family::Z3 => {
+                if script.is_quantified {
+                    strategies.push(Strategy(&["smt.ematching=false"], CHECK));
+                    strategies
+                        .push(Strategy(&[], "(check-sat-using (then simplify solve-eqs qe smt))"));
+                }
+                if script.is_nonlinear {
+                    strategies.push(Strategy(&["smt.arith.solver=2"], "(check-sat-using smt)"));
+                    strategies
+                        .push(Strategy(&[], "(check-sat-using (then simplify solve-eqs smt))"));
+                }
+            }
+            Family::Cvc5 => {
+                if script.is_quantified {
+                    strategies.push(Strategy(&["--full-saturate-quant"], CHECK));
+                    strategies.push(Strategy(&["--fmf-bound"], CHECK));
+                }
+                if script.is_nonlinear {
+                    strategies.push(Strategy(&["--nl-ext-tplanes"], CHECK));
+                }
+            }
+        }
+        strategies
+    }
+
+    fn attempt(
+        &self,
+        script: &Script,
+        Strategy(options, check): Strategy,
+        request: &str,
+        steps: u64,
+        time: Duration,
+    ) -> Reply {
+        let mut command = Command::new(&self.program);
+        // The solver stops by itself a little later, in case bgen is no longer there to stop it.
+        let (steps, seconds) = (steps.min(u32::MAX.into()), time.as_secs().min(1 << 20) + 2);
+        match self.family {
+            Family::Z3 => command
+                .args(["-in", "-smt2", "-memory:2048"])
+                .args([format!("-T:{seconds}"), format!("rlimit={steps}")]),
+            Family::Cvc5 => command.arg("--lang=smt2").args([
+                format!("--tlimit={seconds}000"),
+                format!("--rlimit-per={}", steps.div_ceil(8)),
+            ]),
+        };
+        let input = format!("{}{check}\n(get-info :reason-unknown)\n{request}", script.text);
+        match run(command.args(options), input, time) {
+            Ok(Some(output)) => Reply::read(&output),
+            Ok(None) => Reply::Interrupted,
+            Err(error) => Reply::Failed(error.to_string()),
+        }
+    }
+}
+
+/// What may be spent on a question.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub deadline: Instant,
+    pub steps: u64,
+}
+
+impl Effort {
+    /// One round, for a question that is not the main one.
+    pub fn slight(self) -> Self {
+        Self { steps: FIRST_EFFORT, ..self }
+    }
+}
+
+/// The standard output of a program, or `None` if it had to be stopped.
+fn run(command: &mut Command, input: String, time: Duration) -> io::Result<Option<String>> {
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    let (stdin, stdout) = (child.stdin.take(), child.stdout.take());
+    let (sender, receiver) = mpsc::channel();
+    // A solver that stops reading shows in what it has printed.
+    let writer = std::thread::Builder::new()
+        .spawn(move || stdin.map(|mut it| it.write_all(input.as_bytes())));
+    let reader = std::thread::Builder::new().spawn(move || {
+        let mut output = Vec::new();
+        _ = stdout.map(|stdout| stdout.take(MAX_OUTPUT_BYTES).read_to_end(&mut output));
+        _ = sender.send(output);
+    });
+    let output = writer.and(reader).map(|_| receiver.recv_timeout(time).ok());
+    _ = child.kill();
+    child.wait()?;
+    Ok(output?.map(|output| String::from_utf8_lossy(&output).into_owned()))
+}
