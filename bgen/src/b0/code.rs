@@ -9,6 +9,15 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolKind};
 
+/// The formulas of a substitution itself that are code, and not annotations.
+pub fn executed(subst: &Subst) -> Vec<&Expr> {
+    match &subst.kind {
+        SubstKind::Assert { .. } | SubstKind::Pre { .. } => Vec::new(),
+        SubstKind::While { condition, .. } => vec![condition],
+        _ => subst.parts().0,
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn finish_code(
         &mut self,

@@ -100,6 +100,9 @@ impl Checker<'_> {
             checker.program.symbols[symbol].kind == SymbolKind::Variable
                 && !foreign.contains(&symbol)
         });
+        if self.program.instances[instance].kind == InstanceKind::Basic {
+            stored.extend(self.take_open_constants(own));
+        }
         let mut met = foreign;
         stored.retain(|&variable| met.insert(variable));
         for variable in stored {
@@ -116,6 +119,27 @@ impl Checker<'_> {
         }
         self.program.instances[instance].invariant = invariant;
         Some(())
+    }
+
+    /// Constants are common to a machine's instances, so the first one supplies them.
+    fn take_open_constants(&mut self, frame: FrameId) -> Vec<SymbolId> {
+        let module = self.frames[frame].module;
+        let mut constants = self.open_constants(module);
+        constants.retain(|constant| !self.program.owners.contains_key(constant));
+        for &constant in &constants {
+            let (symbol, module) =
+                (&self.program.symbols[constant], &self.development.modules[module].name);
+            let message = format!(
+                "`{}` has no value, so it is asked of the basic machine `{module}`",
+                symbol.name
+            );
+            let cure =
+                format!("to fix it here, implement `{module}` with `VALUES {} = ...`", symbol.name);
+            self.sink.push(
+                Diagnostic::warning(codes::SUPPLIED_CONSTANT, symbol.span, message).help(cure),
+            );
+        }
+        constants
     }
 
     /// The variables that belong to the instances that `frame` imports or sees.

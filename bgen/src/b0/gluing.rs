@@ -120,16 +120,18 @@ impl Checker<'_> {
         if rewriting.steps > REWRITING_STEPS || rewriting.open.contains(expr) {
             return None;
         }
-        let equations = self.equations.get(&variable).into_iter().flatten();
-        let values: Vec<Expr> = equations
-            .filter(|equation| {
-                rewriting.stable.contains(&equation.instance) && equation.term == *expr
-            })
-            .map(|equation| equation.value.clone())
-            .collect();
+        let mut values: Vec<Expr> = self.equal_to(expr, variable, rewriting).cloned().collect();
+        values.extend(self.synonyms(expr, variable, rewriting));
         rewriting.open.push(expr.clone());
-        let mut results: Vec<Expr> =
-            values.iter().filter_map(|value| self.rewrite(value, rewriting)).collect();
+        let mut results = Vec::new();
+        for value in &values {
+            let Some(result) = self.rewrite(value, rewriting) else { continue };
+            if self.can_evaluate(&result) {
+                rewriting.open.pop();
+                return Some(result);
+            }
+            results.push(result);
+        }
         if expr.as_name().is_none() {
             let mut copy = expr.clone();
             let rewritten = copy.children_mut().try_for_each(|child| {
@@ -139,8 +141,49 @@ impl Checker<'_> {
             results.extend(rewritten.map(|()| self.simplify(&copy).unwrap_or(copy)));
         }
         rewriting.open.pop();
-        let best = results.iter().position(|result| self.can_evaluate(result));
-        results.into_iter().nth(best.unwrap_or(0))
+        let last = results.pop()?;
+        Some(if self.can_evaluate(&last) {
+            last
+        } else {
+            results.into_iter().next().unwrap_or(last)
+        })
+    }
+
+    /// Other ways to say how many members an abstract set or sequence has, for which an invariant
+    /// may have an equality.
+    fn synonyms(&self, expr: &Expr, variable: SymbolId, rewriting: &Rewriting) -> Vec<Expr> {
+        let count = |op, of: &Expr| build::node(op, vec![of.clone()], Type::Integer, expr.span);
+        match expr.as_op() {
+            Some((op @ (Op::Equal | Op::NotEqual), [set, empty]))
+                if matches!(empty.as_op(), Some((Op::SetOf | Op::SequenceOf, []))) =>
+            {
+                vec![build::relation(op, count(Op::Card, set), build::integer(0, expr.span))]
+            }
+            Some((op @ (Op::Size | Op::Card), [set])) => {
+                let reversed = self.equal_to(set, variable, rewriting).filter_map(|value| {
+                    match value.as_op()? {
+                        (Op::Rev, [sequence]) => Some(count(op, sequence)),
+                        _ => None,
+                    }
+                });
+                reversed
+                    .chain([count(if op == Op::Size { Op::Card } else { Op::Size }, set)])
+                    .collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// What the invariants that hold say `term` equals.
+    fn equal_to<'s>(
+        &'s self,
+        term: &'s Expr,
+        variable: SymbolId,
+        rewriting: &'s Rewriting,
+    ) -> impl Iterator<Item = &'s Expr> {
+        let equations = self.equations.get(&variable).into_iter().flatten();
+        let holding = equations.filter(|equation| rewriting.stable.contains(&equation.instance));
+        holding.filter(move |equation| equation.term == *term).map(|equation| &equation.value)
     }
 
     fn can_evaluate(&mut self, expr: &Expr) -> bool {

@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::deterministic::split_precondition;
 use super::frames::FrameId;
+use super::limits::CELLS;
 use super::{Checker, Instance, InstanceId, InstanceKind, Program, codes};
 use crate::Text;
 use crate::diagnostic::{Diagnostic, Span};
@@ -19,6 +21,7 @@ type Directory = HashMap<(ModuleId, Vec<Text>), Vec<InstanceId>>;
 impl<'a> Checker<'a> {
     pub(super) fn create_instances(&mut self) -> Option<()> {
         self.check_named_modules();
+        self.find_constants_read_by_code();
         let root = &self.development.modules[self.development.root];
         let span = root.most_concrete().name.span;
         let frame = self.open_frame(self.development.root, &root.components, span)?;
@@ -122,12 +125,47 @@ impl<'a> Checker<'a> {
             (InstanceKind::Translated, machine)
         } else if module.most_concrete().kind == ComponentKind::Implementation
             || included
-            || !has_operations
+            || !has_operations && self.open_constants(link.module).is_empty()
             || self.options.from_spec.iter().any(is_named)
         {
             (InstanceKind::Translated, all)
         } else {
             (InstanceKind::Basic, machine)
+        }
+    }
+
+    /// The concrete constants of a machine with no implementation that nothing values and some code
+    /// reads. They are the user's to supply, as its operations are.
+    pub(super) fn open_constants(&self, module: ModuleId) -> Vec<SymbolId> {
+        let constants = self.development.modules[module].machine().constants.iter();
+        let is_open = |symbol: &SymbolId| {
+            !self.program.has_value(*symbol)
+                && self.read_by_code.contains(symbol)
+                && self.claims.get(symbol).is_some_and(|shape| self.program.cells(shape) <= CELLS)
+        };
+        constants.filter(|it| it.concrete).map(|it| it.symbol).filter(is_open).collect()
+    }
+
+    fn find_constants_read_by_code(&mut self) {
+        let lasts =
+            self.development.modules.iter().map(|(id, module)| (id, module.most_concrete()));
+        for (id, last) in lasts {
+            if last.kind != ComponentKind::Implementation && id != self.development.root {
+                continue;
+            }
+            let bodies = last.operations.iter().map(|it| split_precondition(&it.body, true).1);
+            for body in bodies.chain(&last.initialisation) {
+                body.walk(&mut |subst| {
+                    for formula in super::code::executed(subst) {
+                        formula.walk(&mut |part| {
+                            let is_constant = |name: &&SymbolId| {
+                                self.program.symbols[**name].kind == SymbolKind::Constant
+                            };
+                            self.read_by_code.extend(part.as_name().filter(is_constant));
+                        });
+                    }
+                });
+            }
         }
     }
 
@@ -310,7 +348,7 @@ fn reads_abstract_state(client: &Component, link: &Link, module: &Module) -> boo
     let bodies = client.operations.iter().map(|operation| &operation.body);
     let mut found = false;
     for body in bodies.chain(&client.initialisation) {
-        let (_, code) = super::deterministic::split_precondition(body, true);
+        let (_, code) = split_precondition(body, true);
         code.walk(&mut |subst: &Subst| {
             found |= subst.parts().0.iter().any(|formula| formula.mentions(&is_lost));
         });

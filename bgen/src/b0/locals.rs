@@ -37,15 +37,10 @@ impl Checker<'_> {
         let mut touched = self.program.int;
         for body in bodies {
             body.walk(&mut |subst| {
-                let formulas = match &subst.kind {
-                    SubstKind::Assert { .. } => Vec::new(),
-                    SubstKind::While { condition, .. } => vec![&**condition],
-                    _ => subst.parts().0,
-                };
                 if let SubstKind::Call { operation, .. } = subst.kind {
                     operations.push(operation);
                 }
-                for formula in formulas {
+                for formula in super::code::executed(subst) {
                     formula.walk(&mut |part| {
                         touched = self.touched_range(part).map_or(touched, |it| touched.hull(it));
                     });

@@ -78,6 +78,8 @@ struct Checker<'a> {
     defined_sets: HashMap<SymbolId, Option<Shape>>,
     /// The locals that `::` gives a type.
     declared_locals: HashSet<SymbolId>,
+    /// The constants that code names, annotations aside.
+    read_by_code: HashSet<SymbolId>,
     /// The sets that nothing values, which stand for INT.
     unvalued_sets: HashSet<SymbolId>,
     /// Data whose declaration has been reported, so that their uses are not.
@@ -122,6 +124,7 @@ impl<'a> Checker<'a> {
             member_claims: HashMap::new(),
             defined_sets: HashMap::new(),
             declared_locals: HashSet::new(),
+            read_by_code: HashSet::new(),
             unvalued_sets: HashSet::new(),
             reported: HashSet::new(),
             equations: gluing::Equations::default(),

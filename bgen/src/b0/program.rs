@@ -63,7 +63,7 @@ pub struct Instance {
     /// What its machine parameters stand for.
     pub actuals: Vec<Expr>,
     /// The variables stored here. Those of a basic machine are the user's, and are checked
-    /// against their shapes whenever code reads them.
+    /// against their shapes whenever code reads them; so are its constants that have no value.
     pub variables: Vec<SymbolId>,
     /// For the root: its concrete variables, wherever they are stored, under its own names.
     pub visible: Vec<(Text, SymbolId)>,
