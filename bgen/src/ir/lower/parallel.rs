@@ -1,6 +1,6 @@
 //! `||`: puts the branches in an order in which each still reads the state from before.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::Lowerer;
 use crate::diagnostic::{Diagnostic, Span};
@@ -31,10 +31,103 @@ struct Branch {
     callees_read: BTreeSet<Place>,
 }
 
+/// What a branch does with one record.
+#[derive(Default)]
+struct FieldUse {
+    /// The fields on the way to each part that it assigns, as far as the first array.
+    written: BTreeSet<Vec<usize>>,
+    is_read: bool,
+}
+
+impl FieldUse {
+    fn of(block: &Block, record: Place) -> Self {
+        let (mut found, mut mentions, mut targets) = (Self::default(), 0, 0);
+        walk(block, &mut |node| match node {
+            Node::Expr(expr) => mentions += usize::from(place_of(expr) == Some(record)),
+            Node::Stmt(stmt) => {
+                for target in stmt.targets().filter(|it| place_of(it.base()) == Some(record)) {
+                    found.written.insert(field_path(target).0);
+                    targets += 1;
+                }
+            }
+        });
+        let all = found.written.clone();
+        found
+            .written
+            .retain(|path| !all.iter().any(|other| other != path && path.starts_with(other)));
+        Self { is_read: mentions > targets, ..found }
+    }
+}
+
+/// The leading fields of a place, and whether an array ends them.
+fn field_path(place: &Expr) -> (Vec<usize>, bool) {
+    match &place.kind {
+        ExprKind::Cell(array, _) => (field_path(array).0, true),
+        ExprKind::Field(whole, index) => {
+            let (mut path, is_cut) = field_path(whole);
+            path.extend((!is_cut).then_some(*index));
+            (path, is_cut)
+        }
+        _ => (Vec::new(), false),
+    }
+}
+
 impl Lowerer<'_, '_> {
     pub(super) fn simultaneously(&mut self, blocks: Vec<Block>, span: Span) {
-        let mut waiting: std::collections::VecDeque<Branch> =
-            blocks.into_iter().map(|it| self.branch(it)).collect();
+        let mut branches: Vec<Branch> =
+            blocks.into_iter().map(|block| self.branch(block)).collect();
+        let merges = self.separate_fields(&mut branches);
+        self.in_order(branches.into(), span);
+        self.context.block.extend(merges);
+    }
+
+    /// Several branches may write one record, each its own fields. If any also reads it, each works
+    /// on a copy, and the statements returned put their fields together.
+    fn separate_fields(&mut self, branches: &mut [Branch]) -> Block {
+        let mut writers: BTreeMap<Place, Vec<usize>> = BTreeMap::new();
+        for (index, branch) in branches.iter().enumerate() {
+            branch.writes.iter().for_each(|&place| writers.entry(place).or_default().push(index));
+        }
+        let mut merges = Block::new();
+        for (place, writers) in writers.into_iter().filter(|(_, writers)| writers.len() > 1) {
+            let uses: Vec<FieldUse> =
+                writers.iter().map(|&at| FieldUse::of(&branches[at].block, place)).collect();
+            let mut paths: Vec<&Vec<usize>> = uses.iter().flat_map(|it| &it.written).collect();
+            paths.sort();
+            let overlap = paths.windows(2).any(|pair| pair[1].starts_with(pair[0]));
+            if overlap || uses.iter().any(|it| it.written.is_empty()) {
+                continue;
+            }
+            let is_read = uses.iter().any(|it| it.is_read)
+                || branches.iter().any(|it| it.reads.contains(&place));
+            let record = self.whole(place);
+            for (&writer, field_use) in writers.iter().zip(uses) {
+                branches[writer].writes.remove(&place);
+                if is_read {
+                    let copy =
+                        self.copy(&self.program.variables[place.1].name.clone(), record.clone());
+                    redirect(&mut branches[writer].block, &|it| {
+                        (it == place).then_some(&copy.kind)
+                    });
+                    merges.extend(field_use.written.iter().map(|path| {
+                        let [target, value] = [&record, &copy]
+                            .map(|it| path.iter().copied().fold(it.clone(), Expr::field));
+                        Stmt::Assign { target, value }
+                    }));
+                }
+            }
+        }
+        merges
+    }
+
+    fn whole(&self, (instance, variable): Place) -> Expr {
+        self.read(
+            instance.map_or(ExprKind::Local(variable), |it| ExprKind::State(it, variable)),
+            variable,
+        )
+    }
+
+    fn in_order(&mut self, mut waiting: VecDeque<Branch>, span: Span) {
         let mut readers: HashMap<Place, usize> = HashMap::new();
         for &place in waiting.iter().flat_map(|branch| &branch.reads) {
             *readers.entry(place).or_default() += 1;
@@ -62,10 +155,8 @@ impl Lowerer<'_, '_> {
                 return self.sink.push(error.help("say which comes first with `;`"));
             }
             for &(instance, variable) in branch.writes.iter().filter(|place| is_read(place)) {
-                let kind =
-                    instance.map_or(ExprKind::Local(variable), |it| ExprKind::State(it, variable));
                 let name = format!("{}_before", self.program.variables[variable].name);
-                let old = self.copy(&name, self.read(kind, variable));
+                let old = self.copy(&name, self.whole((instance, variable)));
                 saved.insert((instance, variable), old.kind);
             }
             for place in &branch.reads {

@@ -190,7 +190,6 @@ impl Coder<'_> {
 
     /// Aggregates are built where they will be sent from, so they must not cover inputs still in use.
     fn output_area(&mut self, command: &Command, routine: &Routine) -> Area {
-        
         let overlaps = !command.is_chained()
             && self.has_aggregate(&routine.inputs)
             && self.has_aggregate(&routine.outputs);
