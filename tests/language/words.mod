@@ -15,7 +15,7 @@ INVARIANT clock : U32
 INITIALISATION clock := 4294967290
 OPERATIONS
   advance(nn) = PRE nn : U32 THEN clock := clock + nn END;
-  rr <-- since(nn) = PRE nn : U32 & nn <= clock THEN rr := clock - nn END;
+  rr <-- since(nn) = PRE nn : U32 & nn <= clock & rr : U32 THEN rr := clock - nn END;
   rr <-- masked(nn) = PRE nn : U32 THEN rr := and_u32(clock, nn) END;
   rr <-- scrambled(aa, bb) = PRE aa : INT & bb : U8 THEN rr := not_u8(xor_u8(aa, bb)) END;
   up, down <-- shifted(aa, nn) = PRE aa : I8 & nn : NAT THEN up, down := lshift_i8(aa, nn), rshift_i8(aa, nn) END;

@@ -29,7 +29,13 @@ impl Checker<'_> {
                 let message =
                     format!("`{target}` may be any member of this set, and is given `{value}`");
                 let warning = Diagnostic::warning(codes::ARBITRARY, span, message);
-                self.sink.push(warning.help("assign the value that you mean with `:=`"));
+                // The library means it, and an output is often declared so before it is computed.
+                let symbol = &self.program.symbols[name];
+                if symbol.kind == SymbolKind::Variable
+                    && !self.development.modules[symbol.module].built_in
+                {
+                    self.sink.push(warning.help("assign the value that you mean with `:=`"));
+                }
             } else if let ([_], Some(shape)) = (targets, self.set_shape(set, name))
                 && target.as_name().is_some()
             {
