@@ -23,7 +23,7 @@ INVARIANT total : 0..600 & log : 1..size --> 0..255 & total /= 13
 INITIALISATION total := 0 || log :: 1..size --> 0..255
 OPERATIONS
     sum <-- poll(slot) = PRE slot : 1..size THEN sum :: 0..600 END;
-    all <-- dump = all :: 1..size --> 0..255;
+    all <-- dump = all :: 1..2 --> 0..255;
     both <-- health = both :: HEALTH;
     spin(forever) = PRE forever : BOOL THEN skip END;
     say(text) = PRE text : STRING THEN skip END;
@@ -39,7 +39,7 @@ OPERATIONS
         one <-- aa.measure; two <-- bb.measure; aa.reset;
         log(slot) := one; total := total + one + two; sum := total
     END;
-    all <-- dump = all := log;
+    all <-- dump = all := [log(1), log(size)];
     both <-- health = IF aa.ready = 1 THEN both := fine ELSE both := fault END;
     spin(forever) = WHILE forever = TRUE DO skip INVARIANT total : NAT VARIANT total END;
     say(text) = BEGIN STRING_WRITE(text); INT_WRITE(total) END;
@@ -211,7 +211,7 @@ ok
 ";
     assert_eq!(typed(lines, &["--on", "rust"]).succeeds().stdout, expected);
     let ran = typed("dump\nmachine Station(1)\nnonsense\ndump\n", &[]).exits(1);
-    ran.says("has parameters").says("no operation `nonsense`").says("-> [0]");
+    ran.says("has parameters").says("no operation `nonsense`").says("-> [0, 0]");
 }
 
 #[test]

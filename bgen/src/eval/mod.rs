@@ -104,10 +104,6 @@ impl<'a> Evaluator<'a> {
         Ok(members.to_vec())
     }
 
-    pub fn contains(&mut self, set: &Value, member: &Value) -> Result<bool, Stuck> {
-        self.afresh().has(set, member)
-    }
-
     fn afresh(&mut self) -> &mut Self {
         self.steps = self.budget;
         self

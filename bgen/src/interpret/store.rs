@@ -61,12 +61,6 @@ impl<'p> Context<'p> {
         values.collect::<Option<_>>().filter(|_| scalars.next().is_none())
     }
 
-    /// Whether two lists of scalars are the same values. Unused cells do not count.
-    pub fn same(&self, symbols: &[SymbolId], left: &[i128], right: &[i128]) -> bool {
-        let used = |scalars| Some(self.flatten(symbols, &self.unflatten(symbols, scalars)?));
-        left == right || used(left).is_some_and(|left| Some(left) == used(right))
-    }
-
     fn lay_out(&self, symbol: SymbolId) -> Option<Layout> {
         let shape = self.program.shapes.get(&symbol)?;
         Some(Layout::new(shape, self.program, &mut Evaluator::new(self, STEPS / 16)))

@@ -1,6 +1,7 @@
 //! What it takes to run calls on a machine. Engines know nothing of scenarios or expected results.
 
 use std::fmt;
+use std::mem::discriminant;
 
 use crate::Text;
 
@@ -88,6 +89,16 @@ impl Step {
 }
 
 impl Reply {
+    /// The reason for a failure does not count, nor do the requests that came before it: the order
+    /// of two checks is free.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        match self.outcome {
+            Outcome::Success(_) => self == other,
+            Outcome::Crashed(_) => false,
+            _ => discriminant(&self.outcome) == discriminant(&other.outcome),
+        }
+    }
+
     /// Whether the script stops with this reply to `step`.
     pub fn is_last(&self, step: &Step) -> bool {
         let succeeded = matches!(self.outcome, Outcome::Success(_));

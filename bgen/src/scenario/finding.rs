@@ -46,16 +46,9 @@ impl<'p> Trace<'p> {
     }
 
     /// The first step to which `replies` answer otherwise, and the number of its reply.
-    pub fn first_difference(
-        &self,
-        subject: &Subject<'p>,
-        replies: &[Reply],
-    ) -> Option<(usize, usize)> {
-        self.replied().zip(0..self.replies.len()).find(|&(at, number)| {
-            let agrees = |reply| {
-                subject.agree(&self.context, &self.script[at], &self.replies[number], reply)
-            };
-            !replies.get(number).is_some_and(agrees)
+    fn first_difference(&self, replies: &[Reply]) -> Option<(usize, usize)> {
+        self.replied().zip(0..self.replies.len()).find(|&(_, number)| {
+            !replies.get(number).is_some_and(|reply| self.replies[number].agrees_with(reply))
         })
     }
 
@@ -107,7 +100,7 @@ impl Finding {
         (name, engine, program): (&str, &mut dyn Engine, usize),
         proved: bool,
     ) -> Option<Self> {
-        let (at, number) = trace.first_difference(subject, replies)?;
+        let (at, number) = trace.first_difference(replies)?;
         let (mut script, mut reply) = (trace.script[..=at].to_vec(), replies.get(number).cloned());
         let context = &trace.context;
         if reply.as_ref().is_some_and(|reply| reply.outcome != Outcome::Endless) {
@@ -119,7 +112,7 @@ impl Finding {
                 }
                 let mut replies =
                     engine.run(&[Job { program, script: &trace.script }]).ok()?.pop()?;
-                let (at, number) = trace.first_difference(subject, &replies)?;
+                let (at, number) = trace.first_difference(&replies)?;
                 reply = Some(replies.drain(..).nth(number)?);
                 Some(at + 1)
             });

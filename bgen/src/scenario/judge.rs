@@ -81,9 +81,7 @@ impl<'p> Script<'p> {
             (Expected::Success, Outcome::Success(_))
             | (Expected::Refused, Outcome::Refused(_))
             | (Expected::Fault, Outcome::Fault(_)) => return None,
-            (Expected::Outputs(wanted), Outcome::Success(outputs))
-                if self.context.same(subject.outputs(step), wanted, outputs) =>
-            {
+            (Expected::Outputs(wanted), Outcome::Success(outputs)) if wanted == outputs => {
                 return None;
             }
             (Expected::Success, _) => "success".to_owned(),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Channel, Outcome, Reply, Step};
+use super::{Channel, Step};
 use crate::b0::{InstanceId, InstanceKind, Operation, Program};
 use crate::diagnostic::{Sources, Span};
 use crate::interpret::Context;
@@ -104,25 +104,6 @@ impl<'p> Subject<'p> {
     pub fn place(&self, span: Span) -> String {
         let (file, line) = self.sources.place(span);
         format!("{file}:{line}")
-    }
-
-    /// Whether two replies to `step` mean the same. The reason for a failure does not count, nor do
-    /// the requests that came before it: the order of two checks is free.
-    pub fn agree(&self, context: &Context<'_>, step: &Step, left: &Reply, right: &Reply) -> bool {
-        let same_request =
-            |((channel, left), (other, right)): (&(Channel, Vec<_>), &(_, Vec<_>))| {
-                let mut operations = self.ports_named(channel).filter_map(|port| port.operation);
-                channel == other && operations.any(|it| context.same(&arguments(it), left, right))
-            };
-        match (&left.outcome, &right.outcome) {
-            (Outcome::Success(these), Outcome::Success(those)) => {
-                context.same(self.outputs(step), these, those)
-                    && left.requests.len() == right.requests.len()
-                    && left.requests.iter().zip(&right.requests).all(same_request)
-            }
-            (Outcome::Crashed(_), _) => false,
-            (left, right) => std::mem::discriminant(left) == std::mem::discriminant(right),
-        }
     }
 
     pub fn outputs(&self, step: &Step) -> &'p [SymbolId] {

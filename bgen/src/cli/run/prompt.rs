@@ -177,9 +177,7 @@ impl<'a> Prompt<'_, 'a> {
         for (name, engine) in &mut self.bench.engines {
             let replies = engine.run(&[Job { program: 0, script: &life.history }]);
             let reply = replies.map_err(|trouble| trouble.to_string())?.concat().pop();
-            if let Some(reply) =
-                reply.filter(|reply| !subject.agree(context, step, expected, reply))
-            {
+            if let Some(reply) = reply.filter(|reply| !expected.agrees_with(reply)) {
                 self.has_failed = true;
                 terminal::print(&format!(
                     "but {name} {}\n",

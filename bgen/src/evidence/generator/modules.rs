@@ -172,16 +172,18 @@ impl Generator {
         statements
     }
 
-    /// Variables whose types depend on the parameters. Gives those that a probe can show.
+    /// Variables whose types depend on the parameters. Gives the parts that a probe can show.
     fn parameter_data(
         &mut self,
         draft: &mut Draft,
         initialisation: &mut Vec<String>,
     ) -> Option<Datum> {
-        let set = format!("(0..{})", draft.module.parameter.as_ref()?.name);
+        let last = draft.module.parameter.as_ref()?.name.clone();
+        let set = format!("(0..{last})");
         let (range, sure) = (Interval::new(0, PARAMETER.high), Interval::new(0, PARAMETER.low));
         let index = Type::Int { set, range, sure };
-        let array = Type::Array(vec![index.clone()], Box::new(self.scalar_type()));
+        let cell = self.scalar_type();
+        let array = Type::Array(vec![index.clone()], Box::new(cell.clone()));
         let data = [self.datum("vv", index, true), self.datum("vv", array, true)];
         initialisation.extend(
             data.iter()
@@ -207,8 +209,7 @@ impl Generator {
             draft.module.operations.push(swap);
             draft.hidden.push(kept);
         }
-        let [_, array] = data;
-        (draft.module.name == "Root").then_some(array)
+        Some(Datum { name: format!("{}({last})", data[1].name), ty: cell, writable: false })
     }
 
     fn glue(&mut self, draft: &mut Draft) {

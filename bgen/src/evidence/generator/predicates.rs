@@ -57,7 +57,8 @@ impl Generator {
 
     /// Of elements, or of whole arrays, records or pairs.
     fn equality(&mut self, depth: u32) -> String {
-        let comparable = |ty: &Type| ty.range().is_none() && *ty != Type::String;
+        // An array whose size is a parameter cannot be compared whole.
+        let comparable = |ty: &Type| ty.range().is_none() && !ty.set().contains("..pp");
         let Some((left, ty)) = self.place(&comparable, false, depth) else {
             return self.comparison(depth);
         };
