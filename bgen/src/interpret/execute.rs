@@ -257,7 +257,14 @@ impl<'r, 'p> Run<'r, 'p> {
             self.execute(part)?;
             writes.extend(self.machine.store.set_aside(outer));
         }
-        writes.into_iter().for_each(|(symbol, value)| *self.machine.store.slot(symbol) = value);
+        let old: Vec<_> =
+            writes.iter().map(|(it, _)| self.machine.store.get(*it).cloned()).collect();
+        for ((symbol, new), old) in writes.into_iter().zip(old) {
+            match (self.machine.store.slot(symbol), old, new) {
+                (Some(current), Some(old), Some(new)) => merge(current, &old, new),
+                (slot, _, new) => *slot = new,
+            }
+        }
         Ok(())
     }
 
@@ -404,6 +411,21 @@ impl<'r, 'p> Run<'r, 'p> {
 
     fn text(&self, formula: &Expr) -> String {
         print::expr(formula, &|name| self.context.program.symbols[*name].name.to_string())
+    }
+}
+
+/// Makes the change from `old` to `new`, since the sides of `||` may write different fields.
+fn merge(current: &mut Value, old: &Value, new: Value) {
+    match (current, old, &new) {
+        (Value::Record(current), Value::Record(old), Value::Record(new)) => {
+            for (current, (old, new)) in
+                Rc::make_mut(current).iter_mut().zip(old.iter().zip(&**new))
+            {
+                merge(&mut current.1, &old.1, new.1.clone());
+            }
+        }
+        (current, ..) if *old != new => *current = new,
+        _ => {}
     }
 }
 

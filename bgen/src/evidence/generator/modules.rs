@@ -88,8 +88,9 @@ impl Generator {
             let (guard, mut body) = self.with(&signature.inputs, |this| {
                 (this.precondition(None), this.in_parallel(&targets))
             });
-            // Without a specification to say more, an output has the range of what it is given.
-            let typings: Vec<_> = signature.inputs.iter().map(Datum::typing).collect();
+            // An output that nothing types takes the range of its value, which may suit no card.
+            let typed = signature.outputs.iter().filter(|it| !matches!(it.ty, Type::Named { .. }));
+            let typings: Vec<_> = signature.inputs.iter().chain(typed).map(Datum::typing).collect();
             if !guard.is_empty() {
                 let keyword = self.pick(&["PRE", "SELECT"]);
                 body = format!("{keyword} {} THEN\n{}\nEND", guard.join(" & "), indent(&body));

@@ -191,6 +191,16 @@ impl Generator {
         if target.name.starts_with("oo") {
             return format!("{} := {}", target.name, self.value(&target.ty, 2));
         }
+        if let Type::Record(fields) = &target.ty
+            && self.one_in(2)
+        {
+            let field =
+                |(label, ty): &(_, _)| format!("{}'{label} := {}", target.name, self.value(ty, 1));
+            return format!(
+                "BEGIN {} END",
+                fields.iter().map(field).collect::<Vec<_>>().join(" || ")
+            );
+        }
         let all = self.data.clone();
         self.data = all.iter().map(Datum::read_only).chain([target.clone()]).collect();
         let text =

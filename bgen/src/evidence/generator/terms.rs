@@ -147,7 +147,10 @@ impl Generator {
     }
 
     pub fn int_within(&mut self, range: Interval, depth: u32) -> Term {
-        let term = self.int(depth);
+        let mut term = self.int(depth);
+        if !range.covers(term.range) {
+            term = self.int(depth);
+        }
         self.confine(term, range)
     }
 
@@ -158,8 +161,14 @@ impl Generator {
         }
         let (low, high, text) = (number(range.low), number(range.high), &term.text);
         let largest = term.range.high.max(-term.range.low);
+        let is_short = text.len() < 60 && range.count() <= 1 << 16;
         let text = match self.rng.u8(..4) {
             _ if term.range.single().is_some() => return constant(self.number_in(range)),
+            // Unlike a clamp, a remainder depends on every bit of the term.
+            0..=2 if term.range.low < 0 && is_short && INT.covers(term.range) => {
+                let text = format!("max({{{text}, -{text}}})");
+                return self.confine(Term { text, range: Interval::new(0, largest) }, range);
+            }
             0..=2 if term.range.low >= 0 && range.count() <= 1 << 30 && INT.covers(range) => {
                 match range.low {
                     0 => format!("({text} mod {})", range.count()),
