@@ -17,7 +17,18 @@ impl Logic {
     /// `left / right`, which rounds toward zero.
     pub fn quotient(&self, left: Term, right: Term) -> Term {
         let of_negative = self.negate(self.div(self.negate(left), right));
-        self.ite(self.at_most(self.int(0), left), self.div(left, right), of_negative)
+        let zero = self.int(0);
+        let quotient = self.ite(self.at_most(zero, left), self.div(left, right), of_negative);
+        if self.is_literal(right) {
+            return quotient;
+        }
+        // This much is linear, and solvers are slow to find it.
+        let size = self.greater(left, self.negate(left));
+        let bounded = self.between(self.negate(size), quotient, size);
+        let is_positive = self.equal(self.at_most(zero, left), self.less(zero, right));
+        let signed = self.ite(is_positive, self.at_most(zero, quotient), self.at_most(quotient, zero));
+        let facts = self.or([self.equal(right, zero), self.and([bounded, signed])]);
+        self.noted("a division", quotient, facts, self.bool(true))
     }
 
     pub fn power(&self, base: Term, exponent: Term) -> Term {

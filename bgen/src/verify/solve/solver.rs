@@ -146,10 +146,13 @@ impl Solver {
                         .push(Strategy(&[], "(check-sat-using (then simplify solve-eqs qe smt))"));
                 }
                 if script.is_nonlinear {
-                    strategies.push(Strategy(&["smt.arith.solver=2"], "(check-sat-using smt)"));
-                    strategies
-                        .push(Strategy(&[], "(check-sat-using (then simplify solve-eqs smt))"));
-                }
+                    let tactics = [
+ "(check-sat-using smt)",
+ "(check-sat-using (then (using-params simplify :som true) cofactor-term-ite smt))",
+ "(check-sat-using (then simplify purify-arith elim-term-ite solve-eqs smt))",
+ ];
+ strategies.extend(tactics.map(|tactic| Strategy(&[], tactic)));
+}
             }
             Family::Cvc5 => {
                 if script.is_quantified {
