@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::catalog::{Catalog, EntryId, Tier};
 use crate::Text;
-use crate::diagnostic::{Sink, Sources, Span};
+use crate::diagnostic::{Sink, Sources};
 use crate::options::Options;
 use crate::source::{Input, Reader};
 
@@ -42,7 +42,7 @@ pub fn survey(reader: &mut Reader, input: &Input, options: &Options) -> Vec<End>
             let is_from_spec =
                 options.from_spec.iter().any(|name| **name == *catalog.entries[start].outline.name);
             let implemented =
-                catalog.implementation(last, Span::NOWHERE, &mut sink).filter(|_| !is_from_spec);
+                catalog.implementation(last, None, &mut sink).filter(|_| !is_from_spec);
             let chain =
                 catalog.ancestry(if is_from_spec { start } else { implemented.unwrap_or(last) });
             for &component in &chain {

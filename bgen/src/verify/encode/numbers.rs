@@ -26,7 +26,8 @@ impl Logic {
         let size = self.greater(left, self.negate(left));
         let bounded = self.between(self.negate(size), quotient, size);
         let is_positive = self.equal(self.at_most(zero, left), self.less(zero, right));
-        let signed = self.ite(is_positive, self.at_most(zero, quotient), self.at_most(quotient, zero));
+        let signed =
+            self.ite(is_positive, self.at_most(zero, quotient), self.at_most(quotient, zero));
         let facts = self.or([self.equal(right, zero), self.and([bounded, signed])]);
         self.noted("a division", quotient, facts, self.bool(true))
     }

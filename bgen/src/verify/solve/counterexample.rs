@@ -134,8 +134,10 @@ impl<'a> Sketch<'a> {
                 let or_blank =
                     |part: Option<Figure>| part.unwrap_or(Figure::Tuple(Vec::new(), Type::Unknown));
                 let is_record = matches!(ty, Type::Record(_));
-let is_shown = parts.iter().all(Option::is_some) || is_record && parts.iter().any(Option::is_some);
-is_shown.then(|| Figure::Tuple(parts.into_iter().map(or_blank).collect(), ty.clone()))
+                let is_shown = parts.iter().all(Option::is_some)
+                    || is_record && parts.iter().any(Option::is_some);
+                is_shown
+                    .then(|| Figure::Tuple(parts.into_iter().map(or_blank).collect(), ty.clone()))
             }
             Value::Set(set) => self.set_figure(set, part_type(ty, 0)),
         }

@@ -103,7 +103,10 @@ impl Inquiry<'_> {
         for group in &question.others {
             match self.satisfy(group, effort) {
                 Answer::Unsatisfiable => {
-                    return (Verdict::Proved, Some(Script::new(self.logic, group, Pins::Omit).text));
+                    return (
+                        Verdict::Proved,
+                        Some(Script::new(self.logic, group, Pins::Omit).text),
+                    );
                 }
                 Answer::Satisfiable(_) => {}
                 Answer::Unknown(reason) => {

@@ -147,12 +147,12 @@ impl Solver {
                 }
                 if script.is_nonlinear {
                     let tactics = [
- "(check-sat-using smt)",
- "(check-sat-using (then (using-params simplify :som true) cofactor-term-ite smt))",
- "(check-sat-using (then simplify purify-arith elim-term-ite solve-eqs smt))",
- ];
- strategies.extend(tactics.map(|tactic| Strategy(&[], tactic)));
-}
+                        "(check-sat-using smt)",
+                        "(check-sat-using (then (using-params simplify :som true) cofactor-term-ite smt))",
+                        "(check-sat-using (then simplify purify-arith elim-term-ite solve-eqs smt))",
+                    ];
+                    strategies.extend(tactics.map(|tactic| Strategy(&[], tactic)));
+                }
             }
             Family::Cvc5 => {
                 if script.is_quantified {
