@@ -16,7 +16,7 @@ pub const FORMULA_HEIGHT: usize = 20_000;
 pub const EXPANDED_TOKENS: usize = 2_000_000;
 /// Components in a development.
 pub const COMPONENTS: usize = 20_000;
-/// Variables and operations that components take over from the machines that they link to.
+/// Names that components take over from the machines that they link to.
 pub const LINKED_NAMES: usize = 1_000_000;
 /// Parts in one type, written out.
 pub const TYPE_SIZE: usize = 10_000;

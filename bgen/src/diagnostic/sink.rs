@@ -66,6 +66,11 @@ impl Sink {
         self.errors
     }
 
+    /// Whether errors are still few enough for each to get a search for a near name.
+    pub fn wants_suggestions(&self) -> bool {
+        self.errors < 25
+    }
+
     /// Whether further errors would be dropped.
     pub fn is_full(&self) -> bool {
         self.kept_errors >= limits::DIAGNOSTICS

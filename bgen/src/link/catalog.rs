@@ -208,6 +208,11 @@ impl<'a> Catalog<'a> {
         let stem = stem.map(|stem| Text::from(stem.to_string_lossy()));
         for outline in outlines {
             let (name, refines) = (outline.name.clone(), outline.refines.clone());
+            // Two of a name in one file make the error; more would only make it slow.
+            let earlier = self.by_name.get(&name).and_then(|all| all.iter().nth_back(1));
+            if earlier.is_some_and(|&earlier| self.entries[earlier].file == file) {
+                continue;
+            }
             let entry = self.entries.push(Entry { outline, file });
             self.by_name.entry(name).or_default().push(entry);
             if let Some(stem) = &stem {

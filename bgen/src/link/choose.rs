@@ -1,7 +1,7 @@
 //! Which component a name stands for, which implementation a machine gets, and which is the root.
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::catalog::{Catalog, EntryId, Tier};
 use super::codes;
@@ -121,8 +121,9 @@ impl Catalog<'_> {
         let is_given = |&entry: &EntryId| self.file_of(entry).tier <= Tier::Walked;
         let given: Vec<_> = self.entries.ids().filter(is_given).collect();
         let (mut tops, mut named, mut seen) = (Vec::new(), HashSet::new(), HashSet::new());
+        let mut known_tops = HashMap::new();
         for entry in given {
-            let top = self.ancestry(entry).pop().unwrap_or(entry);
+            let top = self.top(entry, &mut known_tops);
             tops.extend(seen.insert(top).then_some(top));
             named.extend((self.file_of(entry).tier == Tier::Named).then_some(top));
         }
@@ -148,6 +149,19 @@ impl Catalog<'_> {
                     .help("choose one with `--root NAME`, or give its file"))
             }
         }
+    }
+
+    /// Where REFINES leads from `entry`. `known` holds the answers so far.
+    fn top(&mut self, entry: EntryId, known: &mut HashMap<EntryId, EntryId>) -> EntryId {
+        let (mut top, mut way) = (entry, Vec::new());
+        while !known.contains_key(&top) {
+            known.insert(top, top);
+            way.push(top);
+            top = self.abstractions(top).first().copied().unwrap_or(top);
+        }
+        let top = known[&top];
+        known.extend(way.into_iter().map(|step| (step, top)));
+        top
     }
 
     /// The names of the machines that these modules lead to.

@@ -206,7 +206,14 @@ impl Loader<'_> {
         match paths.find(|path| path.file_stem().is_some_and(|stem| stem == name)) {
             Some(path) => error.help(format!("`{}` has no header with that name", path.display())),
             None => (error.help("put its file beside this one, or name its folder with `-I`"))
-                .suggest(name, self.catalog.entries.values().map(|entry| &*entry.outline.name)),
+                .suggest(
+                    name,
+                    self.catalog
+                        .entries
+                        .values()
+                        .map(|entry| &*entry.outline.name)
+                        .take_while(|_| self.sink.wants_suggestions()),
+                ),
         }
     }
 

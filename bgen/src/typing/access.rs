@@ -43,9 +43,10 @@ impl Write {
 impl Checker<'_> {
     /// The datum that `name` stands for here.
     pub(super) fn lookup(&mut self, name: &Ident) -> Option<SymbolId> {
-        let Some(entry) =
-            self.scope.data.get_mut(&name.text).or(self.chain.seen.get_mut(&name.text))
-        else {
+        if !self.scope.data.contains_key(&name.text) && !self.sink.is_full() {
+            self.recall_seen(&name.text);
+        }
+        let Some(entry) = self.scope.data.get_mut(&name.text) else {
             self.report_unknown(name);
             return None;
         };
@@ -57,6 +58,16 @@ impl Checker<'_> {
         }
         self.check_visible(name, entry);
         Some(entry.symbol)
+    }
+
+    fn recall_seen(&mut self, name: &Text) {
+        let mut earlier = self.chain.seen.iter().flat_map(|interface| &interface.data);
+        let found = earlier.find(|entry| {
+            let symbol = &self.symbols[entry.symbol];
+            symbol.name == *name && symbol.kind != SymbolKind::Variable
+        });
+        let origin = Origin::Linked(LinkKind::Sees);
+        self.scope.data.extend(found.map(|entry| (name.clone(), Entry { origin, ..*entry })));
     }
 
     fn check_visible(&mut self, name: &Ident, entry: Entry) {
@@ -107,7 +118,7 @@ impl Checker<'_> {
         let text = &*name.text;
         let error =
             Diagnostic::error(codes::UNKNOWN_NAME, name.span, format!("unknown name `{text}`"));
-        let error = if self.sink.is_full() {
+        let error = if !self.sink.wants_suggestions() {
             error
         } else if self.scope.callable.contains_key(text) {
             error.help(format!("a call is no expression: write `result <-- {text}` first"))
@@ -130,9 +141,7 @@ impl Checker<'_> {
         })?;
         let (machine, _) =
             self.modules.iter().find(|(_, index)| **index == symbol.module.index())?;
-        Some(format!(
-            "`{machine}` has that name; SEES is not inherited, so each component must name what it sees"
-        ))
+        Some(format!("`{machine}` has that name; to use it here, add that machine to SEES"))
     }
 
     fn report_ambiguous(&mut self, name: &Ident, first: SymbolId, rival: Span) {
@@ -214,8 +223,12 @@ impl Checker<'_> {
                     .help("move the shared part into LOCAL_OPERATIONS, or into an imported machine")
             }
             None => {
-                let near =
-                    self.scope.callable.keys().map(|key| &**key).filter(|_| !self.sink.is_full());
+                let near = self
+                    .scope
+                    .callable
+                    .keys()
+                    .map(|key| &**key)
+                    .filter(|_| self.sink.wants_suggestions());
                 Diagnostic::error(
                     codes::UNKNOWN_NAME,
                     name.span,

@@ -36,7 +36,7 @@ impl Checker<'_> {
             ComponentKind::Implementation => self.check_complete(&component.name, &defined),
             _ => self.hand_on(),
         }
-        Some(component)
+        (!self.types.has_given_up).then_some(component)
     }
 
     /// Starts a scope with the component's own names, and the component with its declarations.
@@ -223,12 +223,6 @@ impl Checker<'_> {
         let mut data: Vec<_> = self.scope.data.values().copied().filter(is_kept).collect();
         data.sort_by_key(|entry| entry.symbol);
         self.chain.heritage = data.clone();
-        let is_seen = |entry: &Entry| {
-            entry.origin == Origin::Linked(LinkKind::Sees)
-                && self.symbols[entry.symbol].kind != SymbolKind::Variable
-        };
-        let seen = self.scope.data.iter().filter(|(_, entry)| is_seen(entry));
-        self.chain.seen.extend(seen.map(|(name, entry)| (name.clone(), *entry)));
         if self.kind == ComponentKind::Machine {
             data.retain(|entry| self.symbols[entry.symbol].kind != SymbolKind::Parameter);
             let mut operations: Vec<_> = self.chain.public.values().cloned().collect();

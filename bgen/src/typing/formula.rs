@@ -47,14 +47,13 @@ impl Checker<'_> {
 
     pub(super) fn expect(&mut self, expected: Ty, found: Ty, span: Span) {
         if !self.types.unify(expected, found) {
-            let error = self.mismatch(expected, found, span);
-            self.sink.push(error);
+            self.report_mismatch(expected, found, span);
         }
     }
 
-    pub(super) fn mismatch(&mut self, expected: Ty, found: Ty, span: Span) -> Diagnostic {
+    fn report_mismatch(&mut self, expected: Ty, found: Ty, span: Span) {
         if self.types.is_exhausted() {
-            return super::settle::too_large(span);
+            return self.give_up(span);
         }
         let (expected, found) = (self.show(expected), self.show(found));
         let wanted = match &*expected {
@@ -68,10 +67,8 @@ impl Checker<'_> {
             span,
             format!("expected {wanted}, found {found}"),
         );
-        if expected == found {
-            return error.help("two different sets have this name");
-        }
-        error
+        let help = (expected == found).then(|| "two different sets have this name".to_owned());
+        self.sink.push(Diagnostic { help, ..error });
     }
 
     pub(super) fn show(&mut self, ty: Ty) -> String {
@@ -207,8 +204,7 @@ impl Checker<'_> {
             is_sound &= self.types.find(ty) != Ty::ERROR;
             if !self.types.fit(pattern, ty, &mut slots) {
                 let expected = self.types.fill(pattern, &mut slots);
-                let error = self.mismatch(expected, ty, span);
-                self.sink.push(error);
+                self.report_mismatch(expected, ty, span);
                 is_sound = false;
             }
         }

@@ -42,8 +42,12 @@ impl Checker<'_> {
             let message =
                 format!("no included or imported machine has an operation `{}`", name.text);
             let error = Diagnostic::error(codes::UNKNOWN_NAME, name.span, message);
-            let near =
-                self.scope.callable.keys().map(|key| &**key).filter(|_| !self.sink.is_full());
+            let near = self
+                .scope
+                .callable
+                .keys()
+                .map(|key| &**key)
+                .filter(|_| self.sink.wants_suggestions());
             self.sink.push(error.suggest(&name.text, near));
         }
         Some(opened)
@@ -89,11 +93,17 @@ impl Checker<'_> {
         for operation in &interface.operations {
             self.link_operation(operation, &variables, promotes, &mut opened);
         }
-        self.linked_names += opened.link.names.len();
+        if kind == LinkKind::Sees {
+            self.chain.seen.push(interface.clone());
+        }
+        // Prefixes pile up, so a long name counts as several. Included constants are handed on too.
+        let weights =
+            opened.link.names.iter().map(|&(_, own)| 1 + self.symbols[own].name.len() / 64);
+        let handed_on = if kind == LinkKind::Includes { interface.data.len() } else { 0 };
+        self.linked_names += weights.sum::<usize>().max(handed_on);
         if self.linked_names > limits::LINKED_NAMES {
             let limit = limits::LINKED_NAMES;
-            let message =
-                format!("links bring in more than the limit of {limit} variables and operations");
+            let message = format!("links bring in more than the limit of {limit} names");
             self.sink.push(Diagnostic::error(codes::PAST_LIMIT, span, message));
             return None;
         }

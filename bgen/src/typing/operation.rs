@@ -63,7 +63,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn extra_operation(&self, name: &str, span: Span) -> Diagnostic {
-        let near = self.chain.public.keys().map(|key| &**key).filter(|_| !self.sink.is_full());
+        let near =
+            self.chain.public.keys().map(|key| &**key).filter(|_| self.sink.wants_suggestions());
         Diagnostic::error(
             codes::EXTRA_OPERATION,
             span,

@@ -90,8 +90,8 @@ pub struct Chain {
     pub parameters: Vec<SymbolId>,
     /// What the next refinement starts from.
     pub heritage: Vec<Entry>,
-    /// The sets and constants that earlier components saw, for a refinement that does not repeat SEES.
-    pub seen: HashMap<Text, Entry>,
+    /// The machines seen so far. Their sets and constants serve a refinement that omits its SEES.
+    pub seen: Vec<Rc<Interface>>,
     /// The operations of the machine.
     pub public: HashMap<Text, Callable>,
     /// This module's symbols for seen variables and for linked operations, by name and machine.

@@ -16,11 +16,6 @@ pub enum Postponed {
     Field { record: Ty, label: Text, result: Ty, span: Span },
 }
 
-pub fn too_large(span: Span) -> Diagnostic {
-    let message = format!("this type has more than the limit of {} parts", limits::TYPE_SIZE);
-    Diagnostic::error(codes::PAST_LIMIT, span, message)
-}
-
 impl Checker<'_> {
     /// Gives the symbols of the unit their types. Its drafts can then be settled.
     pub(super) fn end_unit(&mut self) {
@@ -29,10 +24,11 @@ impl Checker<'_> {
         for symbol in (self.first_unsettled..self.symbols.len()).map(SymbolId::at) {
             match self.types.settle(self.symbol_types[symbol]) {
                 Some((ty, true)) => self.symbols[symbol].ty = ty,
-                outcome => {
+                None => self.give_up(self.symbols[symbol].span),
+                Some(_) => {
                     self.symbol_types[symbol] = Ty::ERROR;
                     if is_clean {
-                        self.report_untyped(symbol, outcome.is_none());
+                        self.report_untyped(symbol);
                     }
                 }
             }
@@ -86,11 +82,19 @@ impl Checker<'_> {
         found.map(|found| self.expect(result, found, span)).is_some()
     }
 
-    fn report_untyped(&mut self, symbol: SymbolId, is_too_large: bool) {
+    /// Reports the first type that is past the limit. The check then ends with this component.
+    pub(super) fn give_up(&mut self, span: Span) {
+        if !std::mem::replace(&mut self.types.has_given_up, true) {
+            let message =
+                format!("this type has more than the limit of {} parts", limits::TYPE_SIZE);
+            self.sink.push(Diagnostic::error(codes::PAST_LIMIT, span, message));
+        }
+    }
+
+    fn report_untyped(&mut self, symbol: SymbolId) {
         let symbol = &self.symbols[symbol];
         let name = &symbol.name;
         let cure = match symbol.kind {
-            _ if is_too_large => return self.sink.push(too_large(symbol.span)),
             SymbolKind::Constant => format!("add `{name} : ...` to PROPERTIES"),
             SymbolKind::Parameter => format!("add `{name} : ...` to CONSTRAINTS"),
             SymbolKind::Variable => format!("add `{name} : ...` to the INVARIANT"),
@@ -105,7 +109,7 @@ impl Checker<'_> {
     pub(super) fn settle(&mut self, draft: Draft) -> Expr {
         let Draft { kind, ty: written, span } = draft;
         let Some((ty, _)) = self.types.settle(written) else {
-            self.sink.push(too_large(span));
+            self.give_up(span);
             return Expr { kind: ExprKind::Op(Op::SetOf, Vec::new()), ty: Type::Unknown, span };
         };
         let kind = match kind {

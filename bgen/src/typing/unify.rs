@@ -57,6 +57,8 @@ struct Slot {
     /// What it was found equal to.
     link: Option<Ty>,
     set_of: Option<Ty>,
+    /// Whether it is known to hold no unknown.
+    is_closed: bool,
     /// The type in the tree and its size, once it is known to hold no unknown.
     settled: Option<(Type, usize)>,
 }
@@ -68,18 +70,31 @@ pub struct Types {
     pub valued: HashMap<SetId, Ty>,
     /// The steps left to the walk in hand. Shared parts can make a small type huge to walk.
     fuel: usize,
+    /// Whether a type was past the limit, after which no walk starts.
+    pub has_given_up: bool,
 }
 
 impl Types {
     pub fn new() -> Self {
-        let basic =
-            |ty| Slot { node: Node::Basic, link: None, set_of: None, settled: Some((ty, 1)) };
+        let basic = |ty| Slot {
+            node: Node::Basic,
+            link: None,
+            set_of: None,
+            is_closed: true,
+            settled: Some((ty, 1)),
+        };
         let slots = BASIC.into_iter().map(basic).collect();
-        Self { slots, elements: HashMap::new(), valued: HashMap::new(), fuel: 0 }
+        Self {
+            slots,
+            elements: HashMap::new(),
+            valued: HashMap::new(),
+            fuel: 0,
+            has_given_up: false,
+        }
     }
 
     pub fn make(&mut self, node: Node) -> Ty {
-        self.slots.push(Slot { node, link: None, set_of: None, settled: None })
+        self.slots.push(Slot { node, link: None, set_of: None, is_closed: false, settled: None })
     }
 
     pub fn unknown(&mut self) -> Ty {
@@ -134,7 +149,7 @@ impl Types {
     /// Makes two types equal, if they can be.
     pub fn unify(&mut self, left: Ty, right: Ty) -> bool {
         self.fuel = 4 * limits::TYPE_SIZE;
-        self.merge(left, right)
+        self.has_given_up || self.merge(left, right)
     }
 
     /// Whether the last walk gave up on a type that is past the limit.
@@ -197,17 +212,22 @@ impl Types {
 
     fn lacks(&mut self, ty: Ty, unknown: Ty) -> bool {
         let ty = self.find(ty);
-        self.slots[ty].settled.is_some()
-            || (ty != unknown
-                && self.burn(1)
-                && self.parts(ty).into_iter().all(|part| self.lacks(part, unknown)))
+        if self.slots[ty].is_closed {
+            return true;
+        }
+        let parts = self.parts(ty);
+        let lacks =
+            ty != unknown && self.burn(1) && parts.iter().all(|&part| self.lacks(part, unknown));
+        let is_known = !matches!(self.slots[ty].node, Node::Unknown);
+        self.slots[ty].is_closed = is_known && parts.iter().all(|&part| self.slots[part].is_closed);
+        lacks
     }
 
-    fn parts(&self, ty: Ty) -> Vec<Ty> {
-        match &self.slots[ty].node {
-            Node::Set(element) => vec![*element],
-            Node::Pair(left, right) => vec![*left, *right],
-            Node::Record(fields, _) => fields.iter().map(|field| field.1).collect(),
+    fn parts(&mut self, ty: Ty) -> Vec<Ty> {
+        match self.node(ty) {
+            Node::Set(element) => vec![self.find(element)],
+            Node::Pair(left, right) => vec![self.find(left), self.find(right)],
+            Node::Record(fields, _) => fields.iter().map(|field| self.find(field.1)).collect(),
             _ => Vec::new(),
         }
     }
@@ -259,7 +279,7 @@ impl Types {
 
     /// The type for the tree, and whether it is free of unknowns; `None` past the limit of size.
     pub fn settle(&mut self, ty: Ty) -> Option<(Type, bool)> {
-        self.fuel = limits::TYPE_SIZE;
+        self.fuel = if self.has_given_up { 0 } else { limits::TYPE_SIZE };
         let settled = self.export(ty)?;
         let found = self.find(ty);
         Some((settled, self.slots[found].settled.is_some()))
@@ -285,13 +305,7 @@ impl Types {
                 Type::Record(fields.iter().map(field).collect::<Option<_>>()?)
             }
         };
-        let parts = self.parts(ty).into_iter();
-        if parts
-            .map(|part| self.find(part))
-            .collect::<Vec<_>>()
-            .iter()
-            .all(|&part| self.slots[part].settled.is_some())
-        {
+        if self.parts(ty).iter().all(|&part| self.slots[part].settled.is_some()) {
             self.slots[ty].settled = Some((settled.clone(), fuel - self.fuel));
         }
         Some(settled)

@@ -50,7 +50,7 @@ impl Expander<'_, '_> {
             let span = placed(token.span, frame);
             self.spend(usize::from(depth > 0), depth, span)?;
             let parameter = frame.and_then(|frame| {
-                let position = frame.definition.parameters.iter().position(|&p| p == token.word)?;
+                let position = *frame.definition.parameters.get(&token.word)?;
                 Some((frame.arguments[position], frame))
             });
             if let Some((argument, frame)) = parameter {

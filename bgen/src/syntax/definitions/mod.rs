@@ -15,7 +15,8 @@ use crate::limits;
 
 struct Definition {
     name: Token,
-    parameters: Vec<WordId>,
+    /// The position of each.
+    parameters: HashMap<WordId, usize>,
     body: Vec<Token>,
     /// How many definition files lie between the component and this entry.
     depth: usize,
@@ -76,7 +77,7 @@ struct Collector<'a, 'b> {
 /// How an entry starts.
 enum Head {
     /// The parameters, and the index of the first token of the body.
-    Named(Vec<WordId>, usize),
+    Named(HashMap<WordId, usize>, usize),
     /// `"file"` or `<file>`, with the name.
     File(String),
 }
@@ -189,11 +190,14 @@ fn head(words: &Words, tokens: &[Token]) -> Option<Head> {
             let end = 1 + (1..).take_while(is_part).count();
             (text(end) == ">" && ends_at(end + 1)).then(|| Head::File((1..end).map(text).collect()))
         }
-        (Kind::Word | Kind::Quoted, "==") => Some(Head::Named(Vec::new(), 2)),
+        (Kind::Word | Kind::Quoted, "==") => Some(Head::Named(HashMap::new(), 2)),
         (Kind::Word | Kind::Quoted, "(") => {
-            let mut parameters = Vec::new();
+            let mut parameters = HashMap::new();
             for index in (2..).step_by(2) {
-                parameters.push(tokens.get(index).filter(|name| name.kind == Kind::Word)?.word);
+                let name = tokens.get(index).filter(|name| name.kind == Kind::Word)?;
+                if parameters.insert(name.word, parameters.len()).is_some() {
+                    break;
+                }
                 match (text(index + 1), text(index + 2)) {
                     (",", _) => {}
                     (")", "==") => return Some(Head::Named(parameters, index + 3)),

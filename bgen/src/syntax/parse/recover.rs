@@ -71,6 +71,9 @@ impl Parser<'_> {
     /// After a failure in the statement or operation that began at `start`, moves to the `;` or
     /// keyword that follows it. Fails if its blocks do not close.
     pub(super) fn skip_statement(&mut self, start: usize) -> Parsed<()> {
+        if self.token().kind == Kind::End {
+            return Err(Failed);
+        }
         let mut depth = 0_usize;
         // The last two tokens are the END of the component and the end of the text.
         for index in start..self.tokens.len().saturating_sub(2).max(start) {
