@@ -117,7 +117,8 @@ pub fn code(
 }
 
 fn method(routine: &Routine, method: &Method) -> Option<Diagnostic> {
-    let (name, size, words) = (&routine.name, method.bytecode_size(), method.local_words());
+    let (name, size, words) =
+        (&routine.name, method.bytecode_size(), method.local_words().max(method.stack_words()));
     let error = if size > LONGEST_METHOD {
         let message = format!(
             "`{name}` needs about {size} bytes of code, and a method on a card holds 32 KB"

@@ -8,6 +8,9 @@ use crate::ir::{self, Arith, Compare, ConstantId, ExprKind, Quantified, Type};
 use crate::javacard::java::{Block, Expr, Lifetime, Primitive, Stmt};
 use crate::javacard::layout;
 
+const MOST_TEMPORARIES: usize = 12;
+const GREATEST_HEIGHT: usize = 24;
+
 impl Coder<'_> {
     pub(super) fn number(&mut self, expr: &ir::Expr) -> Number {
         self.scalar(expr).number()
@@ -17,7 +20,25 @@ impl Coder<'_> {
         self.scalar(expr).truth()
     }
 
+    /// A long or deep expression is put into temporaries on the way, and frees those that it took
+    /// before: a method has 255 locals, and an operand stack as deep.
     pub(super) fn scalar(&mut self, expr: &ir::Expr) -> Value {
+        let before = self.in_use;
+        let value = self.evaluate(expr);
+        let taken = self.in_use.shorts + self.in_use.booleans - before.shorts - before.booleans;
+        if taken <= MOST_TEMPORARIES && value.height() <= GREATEST_HEIGHT {
+            return value;
+        }
+        let during = std::mem::replace(&mut self.in_use, before);
+        let result = self.scalar_temporary(&expr.ty);
+        let after = self.in_use;
+        self.in_use.shorts = after.shorts.max(during.shorts);
+        self.store(&result, value);
+        self.in_use = after;
+        self.load(&result, &expr.ty)
+    }
+
+    fn evaluate(&mut self, expr: &ir::Expr) -> Value {
         let range = layout::range(self.program, &expr.ty);
         let number = match &expr.kind {
             ExprKind::Int(value) => Number::literal(*value),

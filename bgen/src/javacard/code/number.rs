@@ -115,6 +115,14 @@ fn top_bits(word: Expr, bits: usize) -> Expr {
 }
 
 impl Value {
+    /// Of its tallest expression.
+    pub fn height(&self) -> usize {
+        match self {
+            Self::Number(number) => number.words.iter().map(Expr::height).max().unwrap_or(0),
+            Self::Truth(truth) => truth.height(),
+        }
+    }
+
     pub fn number(self) -> Number {
         match self {
             Self::Number(number) => number,

@@ -258,6 +258,10 @@ impl Expr {
         self.operands().into_iter().for_each(|operand| operand.walk(visit));
     }
 
+    pub fn height(&self) -> usize {
+        1 + self.operands().into_iter().map(Self::height).max().unwrap_or(0)
+    }
+
     pub fn mentions(&self, other: &Self) -> bool {
         self == other || self.operands().into_iter().any(|operand| operand.mentions(other))
     }
