@@ -2,6 +2,7 @@
 
 mod common;
 
+mod card;
 mod cli;
 mod embedding;
 mod protocol;

@@ -264,9 +264,9 @@ impl Coder<'_> {
     /// Takes back the temporaries of those low words that will each be evaluated once.
     fn unkept_words(&mut self, mut number: Number, count: usize) -> Number {
         for position in 0..count.min(number.len()) {
-let word = number.word(position);
-if (0..count).filter(|&other| number.word(other).mentions(&word)).count() == 1 {
-let original = self.unkept(word);
+            let word = number.word(position);
+            if (0..count).filter(|&other| number.word(other).mentions(&word)).count() == 1 {
+                let original = self.unkept(word);
                 number.set_word(position, original);
             }
         }

@@ -283,8 +283,14 @@ struct Builder {
 impl Builder {
     fn variable(&mut self, list: &mut Vec<VariableId>, name: &str, range: Interval) -> Expr {
         let (name, ty) = (name.into(), Type::int(range));
-        let variable =
-            Variable { name, ty: ty.clone(), initial: None, span: Span::NOWHERE, origin: None };
+        let variable = Variable {
+            name,
+            ty: ty.clone(),
+            initial: None,
+            at_rest: None,
+            span: Span::NOWHERE,
+            origin: None,
+        };
         list.push(self.variables.push(variable));
         Expr { kind: ExprKind::Local(list[list.len() - 1]), ty }
     }
