@@ -3,6 +3,9 @@
 {% call java::javadoc(class.doc, "") %}{% endcall %}
 public final class {{ class.name }} extends Applet {
 {%- call java::group(class.constants) %}{% endcall %}
+{%- for table in tables %}
+{%- call java::table(table) %}{% endcall %}
+{% endfor %}
 {%- call java::group(class.fields) %}{% endcall %}
 {%- include "card/memory.java" %}
 {%- call java::method(constructor) %}{% endcall %}

@@ -1,14 +1,11 @@
+{%- import "card/macros.java" as java -%}
 {% include "card/header.java" %}
 
-/** Constant arrays, records and strings, in the format of the wire. Nothing writes them. */
+/** Constant data for which the initialiser of the applet's class has no room. */
 final class {{ name }} {
 {%- for table in tables %}
 {%- if !loop.first %}
 {% endif %}
-    static final byte[] {{ table.name }} = {
-{%- for row in table.rows() %}
-        {{ row }}
-{%- endfor %}
-    };
+{%- call java::table(table) %}{% endcall %}
 {%- endfor %}
 }

@@ -26,3 +26,11 @@
 {%- endfor %}
     }
 {%- endmacro %}
+
+{% macro table(table) %}
+    static final byte[] {{ table.name }} = {
+{%- for row in table.rows() %}
+        {{ row }}
+{%- endfor %}
+    };
+{%- endmacro %}

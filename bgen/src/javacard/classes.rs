@@ -41,6 +41,7 @@ struct AppletSource<'a> {
     class: Class<'a>,
     /// Of the fields that other classes may need.
     access: &'static str,
+    tables: &'a [Table],
     constructor: &'a Method,
     has_parameters: bool,
     memory: &'a Memory,
@@ -154,7 +155,7 @@ pub fn sources(structure: &Structure, translation: &Translation, protocol: &Prot
             Class { doc, name: "Functions", constants, fields: Vec::new(), methods },
         ));
     }
-    for (position, tables) in translation.pool.tables.iter().enumerate() {
+    for (position, tables) in translation.pool.tables.iter().enumerate().skip(1) {
         let name = &Pool::table_class(position);
         files.push(header.file(name, TablesSource { header, imports: Vec::new(), name, tables }));
     }
@@ -247,6 +248,7 @@ fn applet(structure: &Structure, translation: &Translation, header: &Header) -> 
         imports: wanted(imports),
         class,
         access,
+        tables: translation.pool.tables.first().map_or(&[], Vec::as_slice),
         constructor: &translation.installation,
         has_parameters: !header.protocol.parameters.is_empty(),
         memory,

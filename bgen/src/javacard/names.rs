@@ -51,7 +51,7 @@ pub struct Scope {
 
 impl Scope {
     pub fn classes() -> Self {
-        Self::new(Kind::Class, &format!("{CLASSES} {DEVICES} Tables"))
+        Self::new(Kind::Class, &format!("{CLASSES} {DEVICES}"))
     }
 
     pub fn variables() -> Self {

@@ -9,15 +9,17 @@ use crate::ir::RoutineId;
 
 /// A class initialiser takes literals of about this many bytes.
 pub const LONGEST_LITERAL: usize = 7_900;
+/// What shares a class, and what a literal that is only copied is cut into.
+pub const TABLE_PIECE: usize = 4_000;
 /// What temporaries may always take, so that with the rest they fit the least RAM of any card.
 const SCRATCH: usize = 448;
 
 pub struct Pool {
     names: Scope,
     constants: HashMap<(String, i16), String>,
-    /// By the class that holds them.
+    /// By the class that holds them: the applet, then as many more as the rest take.
     pub tables: Vec<Vec<Table>>,
-    table_paths: HashMap<Vec<u8>, String>,
+    table_paths: HashMap<Vec<u8>, (usize, String)>,
     /// Of each routine that has been translated.
     pub needs: HashMap<RoutineId, Needs>,
     /// The length of `results`, which carries what a Java method cannot return.
@@ -106,26 +108,26 @@ impl Pool {
         Expr::Named(name.or_insert_with(|| self.names.claim(words)).clone(), value)
     }
 
-    pub fn table(&mut self, words: &str, bytes: Vec<u8>) -> Expr {
-        if let Some(path) = self.table_paths.get(&bytes) {
-            return Expr::Field(path.clone());
+    /// Returns the position of the table's class in `tables`, and its name there.
+    pub fn table(&mut self, words: &str, bytes: Vec<u8>) -> (usize, String) {
+        if let Some(known) = self.table_paths.get(&bytes) {
+            return known.clone();
         }
         let has_room = |tables: &Vec<Table>| {
             let used: usize = tables.iter().map(|table| table.bytes.len() + 2).sum();
-            tables.len() < 200 && used + bytes.len() <= LONGEST_LITERAL
+            tables.len() < 200 && used + bytes.len() <= TABLE_PIECE
         };
         if !self.tables.last().is_some_and(has_room) {
             self.tables.push(Vec::new());
         }
         let (class, name) = (self.tables.len() - 1, self.names.claim(words));
-        let path = format!("{}.{name}", Self::table_class(class));
-        self.table_paths.insert(bytes.clone(), path.clone());
-        self.tables[class].push(Table { name, bytes });
-        Expr::Field(path)
+        self.table_paths.insert(bytes.clone(), (class, name.clone()));
+        self.tables[class].push(Table { name: name.clone(), bytes });
+        (class, name)
     }
 
     pub fn table_class(position: usize) -> String {
-        if position == 0 { "Tables".into() } else { format!("Tables{}", position + 1) }
+        format!("Tables{position}")
     }
 
     pub fn table_bytes(&self) -> usize {

@@ -3,10 +3,10 @@
 use super::Coder;
 use super::place::{Memory, Place};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, ExprKind, Type};
+use crate::ir::{self, ExprKind, Program, Type};
 use crate::javacard::atomicity::COMMIT_CELLS;
 use crate::javacard::java::{Expr, Relation, Stmt};
-use crate::javacard::pool::LONGEST_LITERAL;
+use crate::javacard::pool::{LONGEST_LITERAL, Pool, TABLE_PIECE};
 use crate::javacard::protocol::Wire;
 use crate::javacard::{codes, layout};
 
@@ -35,7 +35,7 @@ impl Coder<'_> {
         let size = self.size(ty);
         if size <= LONGEST_LITERAL {
             if let Some(bytes) = layout::encode(self.program, expr, ty) {
-                return Memory::temporary(self.pool.table(&name, bytes), Expr::Short(0), ty);
+                return Memory::temporary(self.table(&name, bytes), Expr::Short(0), ty);
             }
         } else if let ExprKind::Constant(_) = expr.kind {
             self.too_long(&format!("the constant `{name}`"), size, LONGEST_LITERAL);
@@ -45,12 +45,20 @@ impl Coder<'_> {
         memory
     }
 
+    fn table(&mut self, name: &str, bytes: Vec<u8>) -> Expr {
+        Expr::Field(match self.pool.table(name, bytes) {
+            (0, name) if self.here == Some(Program::ROOT) => name,
+            (0, name) => format!("{}.{name}", self.structure.class_of(Program::ROOT).name),
+            (class, name) => format!("{}.{name}", Pool::table_class(class)),
+        })
+    }
+
     fn string(&mut self, text: &str) -> Memory {
         if text.len() > Wire::LONGEST_STRING {
             self.too_long("a string", text.len(), Wire::LONGEST_STRING);
         }
         let bytes = [&[text.len() as u8], text.as_bytes()].concat();
-        let table = self.pool.table(&format!("text {text}"), bytes);
+        let table = self.table(&format!("text {text}"), bytes);
         Memory::temporary(table, Expr::Short(0), &Type::String)
     }
 
@@ -128,10 +136,10 @@ impl Coder<'_> {
         let is_listed = matches!(literal.kind, ExprKind::Aggregate(_)) && size > SHORT_LITERAL;
         let bytes = is_listed.then(|| layout::encode(self.program, literal, &destination.ty));
         let Some(bytes) = bytes.flatten() else { return false };
-        for (position, piece) in bytes.chunks(LONGEST_LITERAL).enumerate() {
-            let table = self.pool.table(&name, piece.to_vec());
+        for (position, piece) in bytes.chunks(TABLE_PIECE).enumerate() {
+            let table = self.table(&name, piece.to_vec());
             let source = Memory::temporary(table, Expr::Short(0), &destination.ty);
-            let target = destination.at(Expr::count(position * LONGEST_LITERAL), &destination.ty);
+            let target = destination.at(Expr::count(position * TABLE_PIECE), &destination.ty);
             self.copy_bytes(&target, &source, piece.len());
         }
         true
