@@ -12,12 +12,12 @@ final class {{ name }} implements {{ interface.name }} {
 {%- endfor %}
     }
 {% endfor %}
-    private static void put$(boolean signed, short... words) {
-        long value = signed && words[0] < 0 ? -1 : 0;
-        for (short word : words) {
-            value = value << 16 | word & 0xFFFF;
-        }
-        bgen.Script.put(value);
+    private static void put$(boolean signed, short word) {
+        bgen.Script.put(signed ? word : word & 0xFFFF);
+    }
+
+    private static void put$(boolean signed, short high, short low) {
+        bgen.Script.put((signed ? high : high & 0xFFFF) * 65536L + (low & 0xFFFF));
     }
 
     private static void put$(boolean signed, byte[] array, int offset, int size) {
