@@ -55,7 +55,7 @@ final class Instrumenter extends ClassLoader implements Opcodes {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
                 MethodVisitor next = new LoopHooks(super.visitMethod(access, name, type, generic, thrown));
-                return onCard ? new CardHooks(next, name.startsWith("<")) : next;
+                return onCard ? Meter.around(new CardHooks(next, name.startsWith("<")), name) : next;
             }
         }, 0);
         return writer.toByteArray();

@@ -67,7 +67,10 @@ public final class Simulator {
             return install(request[1], bytes(request[2]), bytes(request[3]));
         case "send":
             String response = hex(card.exchange(bytes(request[1])));
+            Meter.writes += Memory.writes;
             return "ok " + response + " " + Memory.writes + " " + Memory.transactions;
+        case "meter":
+            return "ok " + Meter.read();
         case "residue":
             return "ok " + card.residue();
         case "line":

@@ -43,3 +43,19 @@ pub fn lower(
     sites.describe(&mut program, checked, sources);
     Some(program)
 }
+
+/// With every check kept and every integer as wide as it was declared, to measure what `ranges` saves.
+#[cfg(all(test, feature = "cli"))]
+pub fn lower_unanalysed(
+    checked: &b0::Program,
+    target: Target,
+    sources: &Sources,
+    sink: &mut Sink,
+) -> Option<Program> {
+    let (mut program, sites) = lower::program(checked, target, sources, sink)?;
+    liveness::remove_dead_stores(&mut program);
+    effects::update(&mut program);
+    prune::unused(&mut program);
+    sites.describe(&mut program, checked, sources);
+    Some(program)
+}

@@ -46,6 +46,14 @@ impl Card {
     }
 }
 
+#[cfg(test)]
+impl Card {
+    /// The instructions and the persistent writes of the commands since the last reading.
+    pub fn meter(&mut self) -> [i128; 2] {
+        simulator::scalars(&self.simulator.request("meter").unwrap()).try_into().unwrap()
+    }
+}
+
 impl Engine for Card {
     fn run(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Vec<Reply>>, Trouble> {
         let run = |job: &Job<'_>| {

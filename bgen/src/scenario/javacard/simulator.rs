@@ -21,8 +21,8 @@ macro_rules! runtime {
     };
 }
 
-const RUNTIME: [(&str, &str); 11] =
-    runtime!(Caller Card Cell Channel Halt Instrumenter Memory Port Script Simulator Values);
+const RUNTIME: [(&str, &str); 12] =
+    runtime!(Caller Card Cell Channel Halt Instrumenter Memory Meter Port Script Simulator Values);
 
 pub struct Simulator {
     process: Child,
