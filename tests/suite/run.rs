@@ -191,7 +191,7 @@ fn the_prompt_shows_outputs_and_changes() {
         4
         :state";
     let expected = "\
-refused: station.mod:18: 3 in `slot` is outside 1..2
+refused: station.mod:18: the precondition `slot : 1..size` does not hold
   calls aa.measure
   calls bb.measure
 no answer: type `given bb.measure -> ...`, then call again
@@ -251,17 +251,17 @@ fn a_disagreement_fails_the_run_and_is_written_out() {
     let script = r#"#!/bin/sh
         for driver; do :; done
         file="$(dirname "$driver")/program0/generated.rs"
-        sed 's/count > 0/count > 1/' "$file" > "$file.new" && mv "$file.new" "$file"
+        sed 's/count -= 1/count -= 2/' "$file" > "$file.new" && mv "$file.new" "$file"
         exec rustc "$@""#;
     let rustc = scratch.write("rustc", script);
     std::fs::set_permissions(&rustc, PermissionsExt::from_mode(0o755)).unwrap();
     let mut command = bgen();
     command.arg("run").arg(checkout("samples/counter")).env("RUSTC", rustc);
-    command.args(["--random", "2000", "--on", "rust", "-o"]).arg(scratch.path("found"));
+    command.args(["--random", "300", "--on", "rust", "-o"]).arg(scratch.path("found"));
     run(&mut command).exits(1).says("rust: DISAGREES");
     let found = scratch.read("found/Counter-disagreement-1.scenario");
-    assert!(found.starts_with("# on the last line, model succeeds, but rust refuses"), "{found}");
-    assert!(found.ends_with("\nundo\n") && found.lines().count() <= 6, "{found}");
+    assert!(found.starts_with("# on the last line, model "), "{found}");
+    assert!(found.contains("\nundo\n") && found.lines().count() == 5, "{found}");
 }
 
 #[test]

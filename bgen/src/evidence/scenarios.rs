@@ -18,6 +18,7 @@ fn scenarios_pass_and_random_calls_agree_on_all_engines() {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut paths = scenarios_under(&checkout.join("samples"));
     assert!(paths.len() >= 3, "the samples have lost their scenarios");
+    paths.extend(scenarios_under(&checkout.join("tests/language")));
     for folder in ["cases", "workbook", "paper"].map(|name| checkout.join("../shared").join(name)) {
         match folder.is_dir() {
             true => paths.extend(scenarios_under(&folder)),
