@@ -7,7 +7,6 @@
 
 use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
-use std::io::BufRead;
 use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 
 pub type Input = std::vec::IntoIter<i128>;
@@ -136,7 +135,8 @@ pub fn serve(programs: &'static [Start]) {
 
 fn play(programs: &[Start]) {
     let (mut start, mut machine) = (None, None);
-    for line in std::io::stdin().lock().lines() {
+    // Locked for a line at a time, since the transport of host code reads from it too.
+    for line in std::iter::from_fn(|| std::io::stdin().lines().next()) {
         let line = line.unwrap();
         let mut words = line.split(' ');
         let (verb, subject) = (words.next().unwrap(), words.next().unwrap());

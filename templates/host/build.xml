@@ -5,7 +5,7 @@
 
          ant -lib path/to/ant-javacard.jar -Djckit=path/to/jc320v25.1_kit
 
-     For older cards, name a kit that has a converter for this JDK and the kit of the card:
+     For older cards, run Ant under JDK 11 and name the kit of the card too:
 
          ant -lib path/to/ant-javacard.jar -Djckit=path/to/jc305u4_kit -Dtarget=path/to/jc222_kit
 -->

@@ -55,7 +55,9 @@ final class Instrumenter extends ClassLoader implements Opcodes {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
                 MethodVisitor next = new LoopHooks(super.visitMethod(access, name, type, generic, thrown));
-                return onCard ? Meter.around(new CardHooks(next, name.startsWith("<")), name) : next;
+                // What a static initialiser makes is part of the CAP file, however late the JVM runs it.
+                boolean runsOnCard = onCard && !name.equals("<clinit>");
+                return runsOnCard ? Meter.around(new CardHooks(next, name.equals("<init>")), name) : next;
             }
         }, 0);
         return writer.toByteArray();

@@ -193,6 +193,7 @@ public final class Memory {
     }
 
     public static void loop() {
+        requireRunning();
         if ((++loops & 0xFFF) == 0 && System.nanoTime() - deadline > 0) {
             throw raise(Halt.endless());
         }

@@ -1,8 +1,10 @@
 //! `apdu.json`, and what becomes of it as a model changes.
 
+use std::process::Command;
+
 use serde_json::{Value, json};
 
-use crate::common::{Ran, Scratch, checkout};
+use crate::common::{Ran, Scratch, checkout, run};
 
 fn generate(scratch: &Scratch, operations: &str, options: &[&str]) -> Ran {
     scratch.write(
@@ -144,4 +146,34 @@ fn a_split_writes_the_applet_and_the_host_code() {
     assert!(
         scratch.read("out/host/rust/machine.rs").contains("pub fn pay(&mut self, amount: i32)")
     );
+}
+
+#[test]
+fn the_examples_of_the_host_manual_compile() {
+    let manual = std::fs::read_to_string(checkout("docs/host.md")).unwrap();
+    let example = |fence: &str| manual.split(fence).nth(1).unwrap().split("```").next().unwrap();
+    let scratch = Scratch::new();
+    let purse = checkout("samples/purse").display().to_string();
+    scratch
+        .bgen(["--target", "javacard", &purse, "-o", "out", "--package", "org.bank.purse"])
+        .succeeds();
+    assert!(
+        manual.contains("8010000002")
+            && scratch.read("out/APDU.md").contains("`status`\n\n    80 10 00 00 02")
+    );
+
+    let mut javac = Command::new("javac");
+    javac
+        .args(["--release", "11", "-Xlint:all", "-Werror", "-sourcepath"])
+        .arg(scratch.path("out/host/java"));
+    run(javac.arg(scratch.write("Pay.java", example("```java")))).succeeds();
+
+    scratch.write("pcsc.rs", std::fs::read(checkout("tests/host/pcsc.rs")).unwrap());
+    let source = scratch.write("pay.rs", format!("mod pcsc;\n{}", example("```rs")));
+    let mut rustc = Command::new("rustc");
+    run(rustc
+        .args(["--edition", "2024", "-D", "warnings", "--out-dir"])
+        .args([scratch.path(""), source]))
+    .succeeds();
+    run(&mut Command::new(scratch.path("pay"))).succeeds().says("not enough money");
 }

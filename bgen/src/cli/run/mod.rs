@@ -15,10 +15,13 @@ use super::model::{Code, Model};
 use super::terminal::{self, Format};
 use super::{Outcome, Status};
 use crate::diagnostic::{Sink, SourceFile};
+use crate::javacard::Settings;
 use crate::options::Options;
 use crate::pipeline::{Session, on_large_stack};
+use crate::scenario::javacard::Host;
 use crate::scenario::{self, Compiled, Engine, Job, Line, Reply, Script, Subject, Target, Verb};
 use crate::source::{self, Disk, Files};
+use crate::split::Halves;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -97,14 +100,18 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
     if session.options.root.is_none() {
         session.options.root = named.map(|line| line.name.text.clone());
     }
+    // The interpreter runs a split development whole.
+    let card = session.options.card.take();
     let program = session.checked();
     sink.finish().into_iter().for_each(|diagnostic| session.sink.push(diagnostic));
     let Some(program) = program else { return Ok(Status::Wrong) };
+    session.options.card = card;
+    let halves = session.options.card.is_some().then(|| Halves::new(session, &Settings::default()));
     let Session { options, sources, sink, .. } = session;
     let subject = Subject::new(&program, sources);
     let scripts = lines.map(|lines| scenario::bind(&subject, &lines, sink));
-    let Some(compiled) =
-        arguments.on.compile(&subject, options, sink).filter(|_| !sink.has_errors())
+    let whole = if halves.is_some() { Engines::Model } else { arguments.on };
+    let Some(compiled) = whole.compile(&subject, options, sink).filter(|_| !sink.has_errors())
     else {
         return Ok(Status::Wrong);
     };
@@ -115,6 +122,14 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
         progress.show_briefly(&format!("building for {}", target.name()));
         let engine = target.engine(&[compiled], true, arguments.timeout);
         bench.engines.push((target.name(), engine.map_err(|trouble| trouble.to_string())?));
+    }
+    if let Some(halves) = halves.flatten() {
+        for &target in arguments.on.targets() {
+            let host = Host::build(&halves, target, arguments.timeout);
+            bench
+                .engines
+                .push((target.name(), Box::new(host.map_err(|trouble| trouble.to_string())?)));
+        }
     }
     let status = match &scripts {
         Some(scripts) => bench.check(scripts)?,
@@ -143,19 +158,22 @@ fn read(path: &Path, session: &mut Session, sink: &mut Sink) -> Result<Vec<Line>
 }
 
 impl Engines {
+    fn targets(self) -> &'static [Target] {
+        match self {
+            Self::Model => &[],
+            Self::Rust => &[Target::Rust],
+            Self::Javacard => &[Target::Card],
+            Self::All => &[Target::Rust, Target::Card],
+        }
+    }
+
     fn compile(
         self,
         subject: &Subject<'_>,
         options: &Options,
         sink: &mut Sink,
     ) -> Option<Vec<(Target, Compiled)>> {
-        let targets = match self {
-            Self::Model => &[][..],
-            Self::Rust => &[Target::Rust],
-            Self::Javacard => &[Target::Card],
-            Self::All => &[Target::Rust, Target::Card],
-        };
-        targets
+        self.targets()
             .iter()
             .map(|target| Some((*target, target.compile(subject, options, 0, sink)?)))
             .collect()

@@ -1,13 +1,19 @@
 //! The Java Card engine: applets on jCardSim, held to the limits of a small card.
 
 mod basics;
+mod host;
+mod java;
 mod reader;
+mod rust;
 mod simulator;
+#[cfg(test)]
+mod tests;
 mod tools;
 
 use std::time::Duration;
 
 use basics::Basics;
+pub use host::Host;
 use reader::LINES;
 use simulator::{Simulator, Stop};
 

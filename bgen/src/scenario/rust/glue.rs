@@ -12,16 +12,13 @@ pub fn glue(program: &Program) -> TokenStream {
     let machine = &api.machine;
     let stubs: Vec<_> = (0..api.basics.len()).map(|at| format_ident!("Stub{at}")).collect();
     let stub_items = api.basics.iter().zip(&stubs).map(|(basic, name)| stub(program, basic, name));
-    let (parameters, wires) = (api.parameters.iter().map(argument), wires(&api));
-    let arms = api.operations.iter().enumerate().map(|(at, method)| arm(at, method));
-    let mutable = api.operations.iter().map(|method| method.mutable);
-    let count = api.operations.len();
+    let parameters = api.parameters.iter().map(argument);
     let generics = (!stubs.is_empty()).then(|| quote!(<#(#stubs),*>));
+    let creation = quote!(generated::#machine::new(#(#parameters,)* #(#stubs),*));
+    let running = running(&api, &quote!(generated::#machine #generics), &creation);
     quote! {
-        use crate::runtime::{self, Failure, Input, Wire};
-
         #(#stub_items)*
-        #(#wires)*
+        #running
 
         fn failure(error: generated::Error) -> Failure {
             match error.kind() {
@@ -30,12 +27,23 @@ pub fn glue(program: &Program) -> TokenStream {
                 _ => Failure::Fault(error.to_string()),
             }
         }
+    }
+}
 
-        struct Running(generated::#machine #generics);
+/// `start`, for the machine of type `ty` that `creation` makes. The module must define `failure`.
+pub fn running(api: &Api, ty: &TokenStream, creation: &TokenStream) -> TokenStream {
+    let arms = api.operations.iter().enumerate().map(|(at, method)| arm(at, method));
+    let mutable = api.operations.iter().map(|method| method.mutable);
+    let (count, wires) = (api.operations.len(), wires(api));
+    quote! {
+        use crate::runtime::{self, Failure, Input, Wire};
+
+        #(#wires)*
+
+        struct Running(#ty);
 
         pub fn start(input: &mut Input) -> Result<Box<dyn runtime::Machine>, Failure> {
-            let machine = generated::#machine::new(#(#parameters,)* #(#stubs),*);
-            Ok(Box::new(Running(machine.map_err(failure)?)))
+            Ok(Box::new(Running(#creation.map_err(failure)?)))
         }
 
         impl runtime::Machine for Running {
@@ -69,7 +77,7 @@ fn arm(at: usize, method: &Method) -> TokenStream {
     }
 }
 
-fn stub(program: &Program, basic: &Basic, name: &Ident) -> TokenStream {
+pub fn stub(program: &Program, basic: &Basic, name: &Ident) -> TokenStream {
     let (trait_name, prefixes) = (&basic.trait_name, prefixes(program, basic.instance));
     let methods = basic.methods.iter().map(|method| {
         let (name, channel) = (&method.name, format!("{prefixes}{}", method.b_name));
@@ -81,11 +89,8 @@ fn stub(program: &Program, basic: &Basic, name: &Ident) -> TokenStream {
         let ask = (!method.outputs.is_empty())
             .then(|| quote!(let mut answer = runtime::given(#channel, #is_operation);));
         let outputs: Vec<_> = method.outputs.iter().map(owned_type).collect();
-        let (mut result, mut value) =
-            (quote!((#(#outputs),*)), quote!((#(runtime::answered::<#outputs>(&mut answer)),*)));
-        if basic.remote {
-            (result, value) = (quote!(Result<#result, generated::Error>), quote!(Ok(#value)));
-        }
+        let result = quote!((#(#outputs),*));
+        let value = quote!((#(runtime::answered::<#outputs>(&mut answer)),*));
         let mutability = is_operation.then(|| quote!(mut));
         quote! {
             fn #name(&#mutability self, #(#inputs: #types),*) -> #result {
@@ -107,7 +112,7 @@ fn stub(program: &Program, basic: &Basic, name: &Ident) -> TokenStream {
     }
 }
 
-fn prefixes(program: &Program, instance: InstanceId) -> String {
+pub fn prefixes(program: &Program, instance: InstanceId) -> String {
     let steps = program.path(Program::ROOT, instance).unwrap_or_default();
     let prefixes = steps.iter().filter_map(|step| program.instances[*step].prefix.as_ref());
     prefixes.map(|prefix| format!("{prefix}.")).collect()
@@ -158,7 +163,7 @@ fn wires(api: &Api) -> Vec<TokenStream> {
     items
 }
 
-fn argument(repr: &Repr) -> TokenStream {
+pub fn argument(repr: &Repr) -> TokenStream {
     let (ty, borrow) =
         (owned_type(repr), matches!(repr, Repr::Array(..) | Repr::Str).then(|| quote!(&)));
     quote!(#borrow runtime::argument::<#ty>(input)?)

@@ -1,10 +1,11 @@
 //! Generated Rust as an engine: all the programs and a driver become one executable.
 
-mod glue;
+pub mod glue;
 
 use std::fmt::Write as _;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, ErrorKind};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -30,59 +31,20 @@ impl Rust {
         patience: Duration,
     ) -> Result<Self, Trouble> {
         let folder = tempfile::Builder::new().prefix("bgen-rust").tempdir()?;
-        let mut main = String::from("mod runtime;\n");
-        let mut starts = String::new();
         for (at, program) in programs.iter().enumerate() {
             let path = folder.path().join(format!("program{at}"));
             fs::create_dir(&path)?;
             fs::write(path.join("generated.rs"), rust::generate(program))?;
             fs::write(path.join("mod.rs"), format!("mod generated;\n{}\n", glue::glue(program)))?;
-            main += &format!("mod program{at};\n");
-            starts += &format!("program{at}::start, ");
         }
-        main += &format!("fn main() {{ runtime::serve(&[{starts}]) }}\n");
-        fs::write(folder.path().join("runtime.rs"), RUNTIME)?;
-        fs::write(folder.path().join("driver.rs"), main)?;
-        let engine = Self { folder, patience };
-        engine.compile(optimised).map(|()| engine)
-    }
-
-    /// In the user's own folder, where rustup finds the toolchain that they chose.
-    fn compile(&self, optimised: bool) -> Result<(), Trouble> {
-        let rustc = std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
-        let output = Command::new(&rustc)
-            .args(["--edition", "2021", "-A", "warnings", "-C", "overflow-checks=on", "-C"])
-            .arg(if optimised { "opt-level=2" } else { "opt-level=0" })
-            .arg("--out-dir")
-            .arg(self.folder.path())
-            .arg(self.folder.path().join("driver.rs"))
-            .stdin(Stdio::null())
-            .output();
-        let output = output.map_err(|error| {
-            let cure = "install Rust from https://rustup.rs, or set RUSTC to the compiler";
-            let problem = match error.kind() {
-                ErrorKind::NotFound => "which was not found".to_owned(),
-                _ => format!("which cannot be started ({error})"),
-            };
-            Trouble::Environment(format!(
-                "the Rust engine needs `{}`, {problem}: {cure}",
-                rustc.display()
-            ))
-        })?;
-        let text = String::from_utf8_lossy(&output.stderr).into_owned();
-        match output.status.success() {
-            true => Ok(()),
-            false if text.contains("generated.rs:") || text.contains("mod.rs:") => {
-                Err(Trouble::Rejected(text))
-            }
-            false => Err(Trouble::Environment(format!("`{}` failed:\n{text}", rustc.display()))),
-        }
+        compile(folder.path(), programs.len(), "", optimised)?;
+        Ok(Self { folder, patience })
     }
 
     fn spawn(&self, jobs: &[Job<'_>]) -> Result<Driver, Trouble> {
         let path = |name: &str| self.folder.path().join(name);
         fs::write(path("input"), input(jobs))?;
-        let mut child = Command::new(path(&format!("driver{}", std::env::consts::EXE_SUFFIX)))
+        let mut child = Command::new(executable(self.folder.path()))
             .stdin(File::open(path("input"))?)
             .stdout(Stdio::piped())
             .stderr(File::create(path("errors"))?)
@@ -134,6 +96,54 @@ impl Rust {
         let errors = fs::read_to_string(self.folder.path().join("errors")).unwrap_or_default();
         errors.lines().rfind(|line| !line.is_empty()).unwrap_or("the process died").to_owned()
     }
+}
+
+/// Builds a driver from the modules `program0`, `program1`... in `folder`, and any other `items`.
+/// rustc runs in the user's own folder, where rustup finds the toolchain that they chose.
+pub fn compile(
+    folder: &Path,
+    programs: usize,
+    items: &str,
+    optimised: bool,
+) -> Result<(), Trouble> {
+    let modules: String = (0..programs).map(|at| format!("mod program{at};\n")).collect();
+    let starts: String = (0..programs).map(|at| format!("program{at}::start, ")).collect();
+    let main =
+        format!("mod runtime;\n{modules}{items}fn main() {{ runtime::serve(&[{starts}]) }}\n");
+    fs::write(folder.join("runtime.rs"), RUNTIME)?;
+    fs::write(folder.join("driver.rs"), main)?;
+    let rustc = std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
+    let output = Command::new(&rustc)
+        .args(["--edition", "2021", "-A", "warnings", "-C", "overflow-checks=on", "-C"])
+        .arg(if optimised { "opt-level=2" } else { "opt-level=0" })
+        .arg("--out-dir")
+        .arg(folder)
+        .arg(folder.join("driver.rs"))
+        .stdin(Stdio::null())
+        .output();
+    let output = output.map_err(|error| {
+        let cure = "install Rust from https://rustup.rs, or set RUSTC to the compiler";
+        let problem = match error.kind() {
+            ErrorKind::NotFound => "which was not found".to_owned(),
+            _ => format!("which cannot be started ({error})"),
+        };
+        Trouble::Environment(format!(
+            "the Rust engine needs `{}`, {problem}: {cure}",
+            rustc.display()
+        ))
+    })?;
+    let text = String::from_utf8_lossy(&output.stderr).into_owned();
+    match output.status.success() {
+        true => Ok(()),
+        false if text.contains("generated.rs:") || text.contains("mod.rs:") => {
+            Err(Trouble::Rejected(text))
+        }
+        false => Err(Trouble::Environment(format!("`{}` failed:\n{text}", rustc.display()))),
+    }
+}
+
+pub fn executable(folder: &Path) -> PathBuf {
+    folder.join(format!("driver{}", std::env::consts::EXE_SUFFIX))
 }
 
 impl Engine for Rust {

@@ -58,6 +58,7 @@ impl Client {
         let (api, mut names) = (rust::api(program), Scope::rust(METHODS));
         for (mut operation, command) in api.operations.into_iter().zip(&protocol.commands) {
             operation.name = Name::fixed(&names.claim(operation.name.as_str(), Case::Kept));
+            operation.mutable = true;
             let types = operation.inputs.iter_mut().chain(&mut operation.outputs);
             types.for_each(|repr| *repr = client.adopt(repr));
             client.methods.push(method(program, command, &operation));
