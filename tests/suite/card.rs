@@ -24,7 +24,7 @@ fn basic_machines_strings_and_parameters_pass_through() {
     agrees_with_the_model(checkout("tests/card/devices.mod"), "1000");
 }
 
-/// More fields than a class has, more locals than a method has, a literal that no class initialiser
+/// More fields and methods than a class has, more locals than a method has, a literal that no class initialiser
 /// takes, and chains that javac could not follow if they nested.
 #[test]
 fn a_model_past_the_virtual_machines_limits_is_split_up() {
@@ -32,19 +32,23 @@ fn a_model_past_the_virtual_machines_limits_is_split_up() {
         (0..count).map(item).collect::<Vec<_>>().join(separator)
     };
     let text = format!(
-        "MACHINE Many OPERATIONS
+        "MACHINE Parts OPERATIONS {parts} END
+         IMPLEMENTATION Parts_i REFINES Parts OPERATIONS {parts} END
+         MACHINE Many OPERATIONS
            shift(nn) = PRE nn : INT THEN skip END;
            rr <-- mix = rr :: INT;
            rr <-- pick(nn) = PRE nn : 0..4099 & {conjuncts} THEN rr :: NAT END
          END
-         IMPLEMENTATION Many_i REFINES Many
+         IMPLEMENTATION Many_i REFINES Many IMPORTS Parts
          CONCRETE_VARIABLES table, {variables} INVARIANT table : 0..4099 --> 0..9999 & {typings}
          INITIALISATION table := {{{cells}}}; {initial}
          OPERATIONS
            shift(nn) = BEGIN {shifts}; v139 := nn; v0 := v0 + nn END;
-           rr <-- mix = VAR {locals} IN {copies}; rr := 0; {sums} END;
+           rr <-- mix = VAR {locals} IN {calls}; {copies}; rr := 0; {sums} END;
            rr <-- pick(nn) = IF {branches} ELSE rr := table(nn) END
          END",
+        parts = each(140, "; ", &|at| format!("rr <-- part{at} = rr := {at}")),
+        calls = each(140, "; ", &|at| format!("w{at} <-- part{at}")),
         conjuncts = each(1200, " & ", &|at| format!("nn /= {}", 3 * at + 1)),
         variables = each(140, ", ", &|at| format!("v{at}")),
         typings = each(140, " & ", &|at| format!("v{at} : INT")),
@@ -52,7 +56,7 @@ fn a_model_past_the_virtual_machines_limits_is_split_up() {
         initial = each(140, "; ", &|at| format!("v{at} := {}", at * 1000)),
         shifts = each(139, "; ", &|at| format!("v{at} := v{}", at + 1)),
         locals = each(140, ", ", &|at| format!("w{at}")),
-        copies = each(140, "; ", &|at| format!("w{at} := v{at}")),
+        copies = each(140, "; ", &|at| format!("w{at} := v{at} / 2 + w{at}")),
         sums = each(140, "; ", &|at| format!("IF w{at} > rr THEN rr := w{at} END")),
         branches = each(600, " ELSIF ", &|at| format!("nn < {} THEN rr := {at}", 2 * at + 1)),
     );

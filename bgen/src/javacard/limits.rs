@@ -8,7 +8,7 @@ use super::structure::Structure;
 use super::translation::Translation;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interval::Interval;
-use crate::ir::{InstanceKind, Program, Routine, RoutineKind, Type, Variable};
+use crate::ir::{InstanceKind, Program, Routine, RoutineKind, Type, Variable, VariableId};
 
 const LONGEST_METHOD: usize = 32_767;
 /// Of the method component, and of the static fields.
@@ -17,32 +17,33 @@ const LARGEST_COMPONENT: usize = 65_535;
 const FIXED_CODE: usize = 1_000;
 /// Of locals in a method, fields in a class and classes in a package.
 const MOST_ITEMS: usize = 255;
-/// Of the methods of a class that are neither private nor static.
-const MOST_METHODS: usize = 120;
+/// A class has this many public instance methods, and as many more that its package sees.
+pub const MOST_METHODS: usize = 120;
 
 /// What is wrong with the data, before any code is written. The protocol judges the root's messages.
 pub fn data(program: &Program) -> Vec<Diagnostic> {
-    let mut errors = Vec::new();
-    let routines = program.units.values().flat_map(|unit| {
-        unit.routines
-            .iter()
-            .map(|&id| (&program.routines[id], unit.kind != InstanceKind::Translated))
-    });
-    let functions = program.functions.iter().chain([&program.start]);
-    let routines = routines.chain(functions.map(|&id| (&program.routines[id], false)));
+    let mut stored = Vec::new();
     // A scalar that only code sees may be of any width, as an intermediate result may.
-    let passing = routines.flat_map(|(routine, is_basic)| {
-        let all = routine.inputs.iter().chain(&routine.outputs).chain(&routine.locals);
-        all.filter(move |&&id| {
-            is_basic
-                || program.variables[id].ty.is_aggregate() && program.variables[id].origin.is_some()
-        })
-    });
-    let state = program.units.values().flat_map(|unit| &unit.variables);
-    for variable in state.chain(passing).map(|&id| &program.variables[id]) {
-        errors.extend(too_wide(variable).or_else(|| too_large(program, variable)));
+    let is_array_or_record = |id: &&VariableId| {
+        let variable = &program.variables[**id];
+        variable.ty.is_aggregate() && variable.origin.is_some()
+    };
+    for unit in program.units.values() {
+        stored.extend(&unit.variables);
+        for routine in unit.routines.iter().map(|&id| &program.routines[id]) {
+            let passed = routine.inputs.iter().chain(&routine.outputs);
+            if unit.kind != InstanceKind::Translated {
+                stored.extend(passed);
+            } else if unit.first != Program::ROOT || routine.kind == RoutineKind::Local {
+                stored.extend(passed.filter(is_array_or_record));
+            }
+            stored.extend(routine.locals.iter().filter(is_array_or_record));
+        }
     }
-    errors
+    let variables = stored.into_iter().map(|&id| &program.variables[id]);
+    variables
+        .filter_map(|variable| too_wide(variable).or_else(|| too_large(program, variable)))
+        .collect()
 }
 
 fn too_wide(variable: &Variable) -> Option<Diagnostic> {
@@ -155,7 +156,9 @@ fn members(structure: &Structure, translation: &Translation, span: Span) -> Vec<
         let name = &unit.name;
         if unit.first != Program::ROOT {
             let visible = routines.filter(|routine| routine.kind != RoutineKind::Local).count();
-            counts.push((span, format!("operations of `{name}` are used"), visible, MOST_METHODS));
+            let most =
+                if unit.kind == InstanceKind::Translated { 2 * MOST_METHODS } else { MOST_METHODS };
+            counts.push((span, format!("operations of `{name}` are used"), visible, most));
         }
         let children = program.instances[unit.first].children.len();
         counts.push((

@@ -7,6 +7,7 @@ use crate::interval::Interval;
 use crate::ir::{self, Failure, InstanceId, Program, Routine, RoutineId, RoutineKind, Type};
 use crate::javacard::java::{self, Expr, Method, Primitive, Stmt};
 use crate::javacard::layout;
+use crate::javacard::limits::MOST_METHODS;
 
 impl Coder<'_> {
     /// The method of a routine that other generated code calls. An idle initialisation needs none.
@@ -33,7 +34,12 @@ impl Coder<'_> {
             None => "static ",
             Some(_) if routine.kind == RoutineKind::Local => "private ",
             Some(Program::ROOT) => "private ",
-            Some(_) => "",
+            Some(here) => {
+                let routines = self.program.unit_of(here).routines.iter();
+                let visible = routines
+                    .filter(|&&other| self.program.routines[other].kind != RoutineKind::Local);
+                if visible.take(MOST_METHODS).any(|&other| other == id) { "" } else { "public " }
+            }
         };
         let (mut method, needs) = self.finish(Method {
             doc: documentation(routine),
