@@ -100,6 +100,12 @@ impl<'a> Checker<'a> {
             symbols: development.symbols.clone(),
             sets: development.sets.clone(),
             int: options.int,
+            library: development
+                .modules
+                .iter()
+                .filter(|(_, module)| module.built_in)
+                .map(|(id, _)| id)
+                .collect(),
             instances: Arena::default(),
             order: Vec::new(),
             parameters: Vec::new(),

@@ -11,7 +11,7 @@ use crate::Text;
 use crate::arena::{Arena, id};
 use crate::diagnostic::Span;
 use crate::interval::Interval;
-use crate::typing::{BaseSet, Expr, SetId, Subst, Symbol, SymbolId};
+use crate::typing::{BaseSet, Expr, ModuleId, SetId, Subst, Symbol, SymbolId};
 
 id!(InstanceId);
 
@@ -22,6 +22,8 @@ pub struct Program {
     pub sets: Arena<SetId, BaseSet>,
     /// `MININT..MAXINT`.
     pub int: Interval,
+    /// The modules that are built in.
+    pub library: Vec<ModuleId>,
     /// The first is the root.
     pub instances: Arena<InstanceId, Instance>,
     /// The order of initialisation: what an instance imports or sees comes before it.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::idioms;
 use super::{
     Arith, ArrayType, Block, Bounds, Compare, Expr, ExprKind, Ints, Quantified, RecordType, SiteId,
     Type,
@@ -130,6 +131,9 @@ impl Expr {
     }
 
     pub(super) fn arith(op: Arith, left: Self, right: Self) -> Self {
+        if let Some(idiom) = idioms::recognise(op, &left, &right) {
+            return idiom;
+        }
         let range = op.range(left.values(), right.values());
         match (op, &left.kind, &right.kind, range.single()) {
             (_, ExprKind::Int(_), ExprKind::Int(_), Some(value)) => Self::int(value),

@@ -6,6 +6,7 @@
 mod code;
 mod codes;
 mod effects;
+mod idioms;
 mod liveness;
 mod lower;
 mod make;

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::sites::{Demand, Subject};
-use crate::b0::{Lambda, is_arithmetic};
+use crate::b0::{self, Lambda, is_arithmetic};
 use crate::interval::Interval;
 use crate::ir::{
     Arith, Expr, ExprKind, Failure, Ints, Program, Routine, RoutineKind, SiteId, Stmt, Type,
@@ -13,10 +13,18 @@ use crate::typing::{self, SymbolId};
 /// No code holds a function's result past this, so a huge one is worked out no further.
 const WIDEST_RESULT: i128 = 1 << 64;
 
-/// Whether a lambda is a name for one operator, or for nothing at all.
-fn is_primitive(lambda: Lambda<'_>) -> bool {
+/// Whether a lambda reads better written out than called: it is the library's, or it is a name for
+/// one operator or for one of the library's.
+fn is_primitive(checked: &b0::Program, lambda: Lambda<'_>) -> bool {
+    let is_built_in = |lambda: Lambda<'_>| {
+        lambda.names.iter().any(|&it| checked.library.contains(&checked.symbols[it].module))
+    };
     let is_leaf = |operand: &typing::Expr| operand.children().next().is_none();
     match lambda.result.as_op() {
+        _ if is_built_in(lambda) => true,
+        Some((Op::Apply, [function, argument])) => {
+            is_leaf(argument) && checked.lambda(function).is_some_and(is_built_in)
+        }
         Some((Op::Subtract, [ones, _]))
             if is_leaf(ones) && lambda.result.children().all(is_leaf) =>
         {
@@ -47,7 +55,7 @@ impl<'p> Lowerer<'p, '_> {
                     .into_iter()
                     .map(|(it, _)| it)
                     .collect();
-                match function.as_name().filter(|_| !is_primitive(lambda)) {
+                match function.as_name().filter(|_| !is_primitive(checked, lambda)) {
                     Some(&name) => self.call_function(name, lambda, arguments, formula)?,
                     None => self.exactly(Some(site), |this| this.expand(lambda, arguments, site)),
                 }

@@ -12,6 +12,7 @@ mod conditions;
 mod expressions;
 mod facts;
 mod loops;
+mod pairs;
 mod slots;
 mod statements;
 
@@ -42,7 +43,10 @@ pub fn analyse(program: &mut Program, trusted: &dyn Fn(SiteId) -> bool) {
     }
     analysis.round(&mut routines, &order, Round::Rewrite);
     let found = analysis.variable_ranges(&routines, &order);
+    let mut pairs = pairs::Narrowed::new();
+    order.iter().for_each(|&id| analysis.narrow_pairs(&mut routines[id], &mut pairs));
     program.routines = routines;
+    pairs.into_iter().for_each(|(variable, ty)| program.variables[variable].ty = ty);
     for (variable, values, is_declared) in found {
         if let Type::Int(ints) = &mut program.variables[variable].ty {
             *ints = Ints { declared: if is_declared { ints.declared } else { values }, values };
