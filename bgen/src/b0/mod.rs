@@ -25,6 +25,8 @@ mod program;
 mod quantifier;
 mod shape;
 pub mod strict;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashMap, HashSet};
 

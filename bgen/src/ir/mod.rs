@@ -13,6 +13,8 @@ mod make;
 mod program;
 mod prune;
 mod ranges;
+#[cfg(test)]
+mod tests;
 mod types;
 mod visit;
 
