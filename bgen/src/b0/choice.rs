@@ -2,9 +2,10 @@
 
 use super::computable::sole_member;
 use super::{Checker, Shape, build, codes, flatten_pairs};
+use crate::arena::Id;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::Op;
-use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolKind, Type};
+use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolId, SymbolKind, Type};
 
 impl Checker<'_> {
     pub(super) fn becomes_in(
@@ -58,7 +59,13 @@ impl Checker<'_> {
         }
         if let Some(enumeration) = self.program.enumeration(set) {
             let first = SymbolKind::Element(enumeration, 0);
-            let (symbol, _) = self.development.symbols.iter().find(|(_, it)| it.kind == first)?;
+            // The elements are declared right after their set.
+            let symbols = &self.development.symbols;
+            let after = self.program.resolve(set).as_name()?.index()..symbols.len();
+            let symbol = after
+                .map(SymbolId::at)
+                .chain(symbols.ids())
+                .find(|&it| symbols[it].kind == first)?;
             return Some(self.name(symbol, span));
         }
         let resolved = self.program.resolve(set).clone();

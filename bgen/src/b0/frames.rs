@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
             self.sink.push(Diagnostic::error(codes::TOO_LARGE, span, message));
             return None;
         }
-        let repeated = self.frames.values().any(|frame| frame.module == module);
+        let repeated = !self.opened.insert(module);
         let (names, exported, parts) = (HashMap::new(), HashMap::new(), Vec::new());
         Some(self.frames.push(Frame {
             module,

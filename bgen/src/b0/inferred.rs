@@ -269,7 +269,8 @@ impl Checker<'_> {
     /// A range that holds an integer, if the declarations are true.
     pub(super) fn bounds(&mut self, expr: &Expr) -> Option<Interval> {
         let Some((op, operands)) = expr.as_op().filter(|(op, _)| is_arithmetic(*op)) else {
-            return self.operand_range(expr).map(|(_, allowed)| allowed);
+            let known = self.program.ordinal(expr).map(Interval::point);
+            return known.or_else(|| self.operand_range(expr).map(|(_, allowed)| allowed));
         };
         let left = self.bounds(operands.first()?)?;
         let right = match operands.get(1) {

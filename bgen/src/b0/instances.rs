@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::deterministic::split_precondition;
 use super::frames::FrameId;
-use super::limits::CELLS;
+use super::limits::{CELLS, INSTANCE_DEPTH};
 use super::{Checker, Instance, InstanceId, InstanceKind, Program, codes};
 use crate::Text;
 use crate::diagnostic::{Diagnostic, Span};
@@ -107,6 +107,13 @@ impl<'a> Checker<'a> {
         client: &Component,
         link: &Link,
     ) -> Option<InstanceId> {
+        let ancestors =
+            std::iter::successors(Some(parent), |&it| self.program.instances[it].parent);
+        if ancestors.count() >= INSTANCE_DEPTH {
+            let message = format!("instances nest more than {INSTANCE_DEPTH} deep");
+            self.sink.push(Diagnostic::error(codes::TOO_LARGE, link.span, message));
+            return None;
+        }
         let (kind, chain) = self.treatment(client, link);
         let frame = self.open_frame(link.module, chain, link.span)?;
         Some(self.add_instance(frame, kind, Some(parent), link.prefix.clone()))

@@ -2,6 +2,8 @@
 
 /// Instances in one program, the included ones of specifications counted too.
 pub const INSTANCES: usize = 10_000;
+/// Levels of instances, each importing or including the next.
+pub const INSTANCE_DEPTH: usize = 100;
 /// Formulas and substitutions that the second and later instances of modules may add.
 pub const COPIED_NODES: usize = 2_000_000;
 /// Scalars in one datum.

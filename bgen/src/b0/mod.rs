@@ -40,7 +40,7 @@ pub use shape::*;
 use crate::arena::Arena;
 use crate::diagnostic::{Sink, Sources};
 use crate::options::Options;
-use crate::typing::{Development, Expr, SymbolId};
+use crate::typing::{Development, Expr, ModuleId, SymbolId};
 
 /// Checks the development, and reports every problem that does not follow from another.
 pub fn check(
@@ -69,6 +69,8 @@ struct Checker<'a> {
     program: Program,
     frames: Arena<frames::FrameId, frames::Frame<'a>>,
     frame_of: Arena<InstanceId, frames::FrameId>,
+    /// The modules that have a frame.
+    opened: HashSet<ModuleId>,
     copied_nodes: usize,
     /// The actuals that depend on the root's parameters. They take the place of their formals.
     run_time_actuals: HashMap<SymbolId, Expr>,
@@ -126,6 +128,7 @@ impl<'a> Checker<'a> {
             program,
             frames: Arena::default(),
             frame_of: Arena::default(),
+            opened: HashSet::new(),
             copied_nodes: 0,
             run_time_actuals: HashMap::new(),
             claims: HashMap::new(),

@@ -20,8 +20,14 @@ pub struct Draft {
     selected: Vec<Expr>,
 }
 
-/// The text of one operation in each component that has it, with the component's kind.
-type Versions<'a> = Vec<(ComponentKind, &'a typing::Operation)>;
+/// What the components of a chain make of one operation. One that leaves it out changes nothing.
+#[derive(Default)]
+struct Versions<'a> {
+    /// Its text in each component that has one, with the component's kind.
+    written: Vec<(ComponentKind, &'a typing::Operation)>,
+    /// Where it is promoted, if that came last.
+    promotion: Option<Span>,
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn define_operations(&mut self, instance: InstanceId) {
@@ -30,7 +36,12 @@ impl<'a> Checker<'a> {
         let mut versions: HashMap<SymbolId, Versions<'a>> = HashMap::new();
         for component in chain {
             for operation in &component.operations {
-                versions.entry(operation.symbol).or_default().push((component.kind, operation));
+                let versions = versions.entry(operation.symbol).or_default();
+                versions.written.push((component.kind, operation));
+                versions.promotion = None;
+            }
+            for &(symbol, span) in &component.promoted {
+                versions.entry(symbol).or_default().promotion = Some(span);
             }
         }
         let mut drafts = Vec::new();
@@ -75,13 +86,14 @@ impl<'a> Checker<'a> {
         let specification = self.copy_operation(written_in, specified, &inputs, &outputs);
         self.claim_signature(written_in, &specification, &inputs, &outputs);
 
-        let code = self.code_of(instance);
-        let promotion = code.promoted.iter().find(|(promoted, _)| *promoted == symbol);
+        let promotion = versions.promotion;
         let is_translated = self.program.instances[instance].kind == InstanceKind::Translated;
         let called = self.symbol_in(frame, symbol);
         // The module's own calls reach the original of a promoted operation, and clients this one.
-        let own = if promotion.is_some() && is_translated { self.fresh(called) } else { called };
-        let span = versions.last().map_or(specified.span, |(_, version)| version.span);
+        let is_taken = promotion.is_some() || self.program.operations.contains_key(&called);
+        let own = if is_taken && is_translated { self.fresh(called) } else { called };
+        self.frames[frame].exported.insert(symbol, own);
+        let span = versions.written.last().map_or(specified.span, |(_, version)| version.span);
         let mut draft = Draft {
             symbol: own,
             specification,
@@ -91,8 +103,7 @@ impl<'a> Checker<'a> {
         };
         match promotion {
             _ if !is_translated => {}
-            Some(&(_, span)) => {
-                self.frames[frame].exported.insert(symbol, own);
+            Some(span) => {
                 let names =
                     |symbols: &[SymbolId]| symbols.iter().map(|&it| self.name(it, span)).collect();
                 let kind = SubstKind::Call {
@@ -105,7 +116,7 @@ impl<'a> Checker<'a> {
             None => self.copy_code(frame, &mut draft, versions, &inputs, &outputs),
         }
         if let Some(body) = &draft.body {
-            self.claim_signature(frame, body, &inputs, &outputs);
+            self.claim_from_code(frame, body, &outputs);
         }
         let (precondition, _) = split_precondition(&draft.specification, true);
         for &formal in inputs.iter().chain(&outputs) {
@@ -115,8 +126,10 @@ impl<'a> Checker<'a> {
             }
         }
         inputs.iter().for_each(|&input| self.drop_checks_of_guard(input));
-        let doc =
-            specified.doc.clone().or_else(|| versions.iter().find_map(|(_, it)| it.doc.clone()));
+        let doc = specified
+            .doc
+            .clone()
+            .or_else(|| versions.written.iter().find_map(|(_, it)| it.doc.clone()));
         let name = self.program.symbols[symbol].name.clone();
         let (carried, precondition, body) = (Vec::new(), Guard::default(), None);
         let operation = Operation {
@@ -144,7 +157,7 @@ impl<'a> Checker<'a> {
         inputs: &[SymbolId],
         outputs: &[SymbolId],
     ) {
-        let Some((&(kind, code), earlier)) = versions.split_last() else { return };
+        let Some((&(kind, code), earlier)) = versions.written.split_last() else { return };
         for (_, version) in earlier.iter().filter(|(kind, _)| *kind == ComponentKind::Refinement) {
             if outputs.iter().any(|output| !self.claims.contains_key(output)) {
                 let body = self.copy_operation(frame, version, inputs, outputs);

@@ -63,13 +63,30 @@ impl<'a> Checker<'a> {
             if self.claims.contains_key(&output) {
                 continue;
             }
-            let mut given = Given::default();
-            rest.walk(&mut |subst| self.add_given(frame, subst, output, &mut given));
+            let given = self.given(frame, rest, output);
             if let Some(shape) = given.shape.filter(|_| !given.unknown) {
                 let shape = if given.declared { shape } else { self.widened(&shape) };
                 self.claims.insert(output, self.named_after(shape, output));
             }
         }
+    }
+
+    /// For the outputs that no specification types: the layout that the code gives them, with
+    /// integers of at least INT, so that the API does not hang on how the code is written.
+    pub(super) fn claim_from_code(&mut self, frame: FrameId, body: &Subst, outputs: &[SymbolId]) {
+        for &output in outputs {
+            if !self.claims.contains_key(&output)
+                && let Some(shape) = self.given(frame, body, output).shape
+            {
+                self.claims.insert(output, self.named_after(self.widened(&shape), output));
+            }
+        }
+    }
+
+    fn given(&mut self, frame: FrameId, body: &Subst, output: SymbolId) -> Given {
+        let mut given = Given::default();
+        body.walk(&mut |subst| self.add_given(frame, subst, output, &mut given));
+        given
     }
 
     /// A record literal has no name of its own to give its type.

@@ -48,7 +48,8 @@ pub enum Stmt {
         body: Block,
     },
     /// Fails unless `condition` holds. It may be the literal `false`: then nothing follows it in
-    /// its block, and variables count as assigned after it.
+    /// its block, and variables count as assigned after it. Nor does anything follow an `If` or a
+    /// `Match` whose every path ends so.
     Check {
         condition: Expr,
         site: SiteId,

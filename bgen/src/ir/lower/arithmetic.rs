@@ -1,16 +1,13 @@
 //! Integer operators, with their conditions of definition and their overflow.
 
-use super::Lowerer;
 use super::sites::{Demand, Subject};
+use super::{LONGEST_CHAIN, Lowerer};
 use crate::b0::is_arithmetic;
 use crate::interval::Interval;
 use crate::ir::make::surviving;
 use crate::ir::{Arith, Bounds, Expr, ExprKind, Failure, SiteId, Type};
 use crate::syntax::Op;
 use crate::typing;
-
-/// A longer chain of operators goes through a local, since compilers recurse on expressions.
-const LONGEST_CHAIN: usize = 24;
 
 const POSITIVE: Interval = Interval::new(1, i128::MAX);
 

@@ -34,6 +34,8 @@ use crate::diagnostic::{Diagnostic, Sink, Sources, Span};
 use crate::interval::Interval;
 use crate::typing::{self, SetId, SymbolId};
 
+/// A longer chain of operators goes through a local, since compilers recurse on expressions.
+const LONGEST_CHAIN: usize = 24;
 /// Terms that unrolled sets and quantifiers may add to a program.
 const MOST_UNROLLED: usize = 500_000;
 

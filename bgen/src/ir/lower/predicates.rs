@@ -1,6 +1,6 @@
 //! Predicates.
 
-use super::Lowerer;
+use super::{LONGEST_CHAIN, Lowerer};
 use crate::b0::{Source, Step, is_arithmetic};
 use crate::ir::{Compare, Expr, ExprKind, SiteId, Stmt, Type};
 use crate::syntax::{Binder, Op};
@@ -24,6 +24,37 @@ impl<'p> Lowerer<'p, '_> {
     }
 
     pub(super) fn predicate(&mut self, predicate: &'p typing::Expr) -> Expr {
+        let mut chain = Vec::new();
+        let mut first = predicate;
+        while let Some((
+            op @ (Op::And | Op::Or | Op::Implies | Op::Equivalent),
+            [left, rest @ ..],
+        )) = first.as_op()
+        {
+            chain.push((op, rest));
+            first = left;
+        }
+        let mut value = self.atom(first);
+        let mut partial = None;
+        for (done, (op, rest)) in chain.into_iter().rev().enumerate() {
+            if done % LONGEST_CHAIN == LONGEST_CHAIN - 1 {
+                let partial: &Expr =
+                    partial.get_or_insert_with(|| self.temporary("partial", Type::Bool));
+                self.assign(partial.clone(), std::mem::replace(&mut value, partial.clone()));
+            }
+            let mut rest: Vec<Expr> =
+                rest.iter().map(|it| self.lazily(|this| this.predicate(it))).collect();
+            value = match op {
+                Op::Equivalent => self.equal(value, rest.remove(0)),
+                Op::Implies => Expr::filtered(true, value, rest.remove(0)),
+                _ => Expr::junction(op == Op::And, std::iter::once(value).chain(rest)),
+            };
+        }
+        value
+    }
+
+    /// A predicate that is no chain of connectives.
+    fn atom(&mut self, predicate: &'p typing::Expr) -> Expr {
         let checked = self.checked;
         // Code has no way to evaluate some closed predicates, and no need to.
         let known = || {
@@ -32,10 +63,8 @@ impl<'p> Lowerer<'p, '_> {
                 .then(|| checked.evaluator().holds(predicate).ok())
                 .flatten()
         };
-        let is_plain = matches!(
-            predicate.as_op(),
-            Some((Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _))
-        ) || predicate.children().all(|side| side.ty == typing::Type::Integer);
+        let is_plain = matches!(predicate.as_op(), Some((Op::Not, _)))
+            || predicate.children().all(|side| side.ty == typing::Type::Integer);
         if !is_plain && let Some(value) = known() {
             return Expr::boolean(value);
         }
@@ -56,21 +85,7 @@ impl<'p> Lowerer<'p, '_> {
     fn relation(&mut self, op: Op, operands: &'p [typing::Expr]) -> Option<Expr> {
         Some(match (op, operands) {
             (Op::Truth | Op::Falsity, _) => Expr::boolean(op == Op::Truth),
-            (Op::And | Op::Or, [first, rest @ ..]) => {
-                let first = self.predicate(first);
-                let rest: Vec<Expr> =
-                    rest.iter().map(|it| self.lazily(|this| this.predicate(it))).collect();
-                Expr::junction(op == Op::And, std::iter::once(first).chain(rest))
-            }
             (Op::Not, [operand]) => self.predicate(operand).not(),
-            (Op::Implies, [premise, conclusion]) => {
-                let premise = self.predicate(premise);
-                Expr::filtered(true, premise, self.lazily(|this| this.predicate(conclusion)))
-            }
-            (Op::Equivalent, [left, right]) => {
-                let (left, right) = (self.predicate(left), self.predicate(right));
-                self.equal(left, right)
-            }
             (Op::Less, [left, right]) => self.comparison(Compare::Less, left, right),
             (Op::LessEqual, [left, right]) => self.comparison(Compare::LessEqual, left, right),
             (Op::Greater, [left, right]) => self.comparison(Compare::Greater, left, right),

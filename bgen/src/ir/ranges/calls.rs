@@ -128,7 +128,7 @@ impl Analysis<'_> {
         results
     }
 
-    fn room(&self, variable: VariableId) -> Vec<Interval> {
+    pub(super) fn room(&self, variable: VariableId) -> Vec<Interval> {
         let mut leaves = Vec::new();
         add_leaves(self.program, &self.program.variables[variable].ty, &mut leaves);
         leaves

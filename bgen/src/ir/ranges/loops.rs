@@ -70,10 +70,7 @@ impl Analysis<'_> {
         });
         let mut room = Head::new();
         for variable in variables {
-            let scalar = self.program.variables[variable].ty.range();
-            room.extend(
-                self.slots.of(variable).map(|slot| (slot, scalar.unwrap_or(self.resting[slot]))),
-            );
+            room.extend(self.slots.of(variable).zip(self.room(variable)));
         }
         room
     }
@@ -118,12 +115,10 @@ impl Analysis<'_> {
                 head.iter_mut().filter(|(slot, range)| !range.covers(after[slot].range))
             {
                 let grown = range.hull(after[slot].range);
-                *range = widened(
-                    *range,
-                    grown,
-                    if trials == 1 { &landmarks } else { &[] },
-                    room[slot].hull(grown),
-                );
+                let resting = self.resting[*slot];
+                let early = landmarks.iter().copied().filter(|_| trials == 1);
+                let stops: Vec<i128> = early.chain([resting.low, resting.high]).collect();
+                *range = widened(*range, grown, &stops, room[slot].hull(grown));
                 is_stable = false;
             }
             if is_stable {

@@ -16,7 +16,7 @@ mod pairs;
 mod slots;
 mod statements;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use facts::Facts;
 use slots::{Slot, Slots};
@@ -126,7 +126,8 @@ impl<'a> Analysis<'a> {
                 self.note_stored(self.slots.first(variable), &leaves);
             }
         }
-        let entries: Vec<RoutineId> = self.program.unit_of(Program::ROOT).routines.clone();
+        let entries: HashSet<&RoutineId> =
+            self.program.unit_of(Program::ROOT).routines.iter().collect();
         for &id in order {
             let is_entry = id == self.program.start
                 || routines[id].kind == RoutineKind::Operation && entries.contains(&id);

@@ -150,8 +150,7 @@ impl Analysis<'_> {
     }
 
     fn converge(&mut self, outcomes: &[Changes]) {
-        // When rewriting, code is only cut off after a check that is the literal `false`.
-        self.stopped = outcomes.is_empty() && !self.rewrites();
+        self.stopped = outcomes.is_empty();
         self.facts.join(outcomes);
     }
 
@@ -186,7 +185,6 @@ impl Analysis<'_> {
         }
         let block = last.map_or(&mut *otherwise, |last| &mut branches[last].1);
         self.block(block);
-        let stopped = self.stopped;
         self.attempt(&mut Vec::new(), start, &mut outcomes, Changes::new());
         self.converge(&outcomes);
         if !self.rewrites() {
@@ -197,7 +195,7 @@ impl Analysis<'_> {
             branches.truncate(last);
         }
         branches.retain(|(condition, _)| condition.as_bool() != Some(false));
-        self.stopped = stopped && branches.is_empty();
+
         branches.is_empty().then(|| std::mem::take(otherwise))
     }
 
@@ -243,8 +241,7 @@ impl Analysis<'_> {
                 arms.pop().map(|(_, block)| block).unwrap_or_default()
             };
         }
-        let is_cut = matches!(otherwise.last(), Some(Stmt::Check { condition, .. }) if condition.as_bool() == Some(false));
-        self.stopped = is_cut && arms.is_empty();
+
         arms.is_empty().then(|| {
             std::iter::once(Stmt::Discard(selector.take()))
                 .chain(std::mem::take(otherwise))
