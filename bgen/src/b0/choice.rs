@@ -68,7 +68,7 @@ impl Checker<'_> {
                 .find(|&it| symbols[it].kind == first)?;
             return Some(self.name(symbol, span));
         }
-        let resolved = self.program.resolve(set).clone();
+        let resolved = self.program.unfolded(set);
         if let ExprKind::Struct(fields) = &resolved.kind {
             let fields =
                 fields.iter().map(|(label, set)| Some((label.clone(), self.member(set, needed)?)));

@@ -28,12 +28,13 @@ pub struct Computable<'c, 'a> {
     bound: Vec<SymbolId>,
     /// A guard may not ask anything of a basic machine.
     in_guard: bool,
-    nodes: usize,
+    nodes_left: u64,
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn computable(&mut self) -> Computable<'_, 'a> {
-        Computable { checker: self, bound: Vec::new(), in_guard: false, nodes: 0 }
+        let nodes_left = self.program.allowance(UNFOLDED_NODES);
+        Computable { checker: self, bound: Vec::new(), in_guard: false, nodes_left }
     }
 }
 
@@ -47,8 +48,14 @@ impl Computable<'_, '_> {
     }
 
     fn count(&mut self, expr: &Expr) -> Verdict {
-        self.nodes += 1;
-        if self.nodes > UNFOLDED_NODES { Err(Obstacle::TooLarge(expr.span)) } else { Ok(()) }
+        let Some(left) = self.nodes_left.checked_sub(1) else {
+            return Err(Obstacle::TooLarge(expr.span));
+        };
+        self.nodes_left = left;
+        if left == 0 {
+            self.program().note_overrun();
+        }
+        Ok(())
     }
 
     pub fn predicate(&mut self, predicate: &Expr) -> Verdict {
@@ -75,9 +82,7 @@ impl Computable<'_, '_> {
             _ => Err(self.obstacle_in(predicate)),
         };
         verdict.or_else(|obstacle| {
-            let is_known = self.program().is_closed(predicate)
-                && self.program().evaluator().holds(predicate).is_ok();
-            if is_known { Ok(()) } else { Err(obstacle) }
+            if self.program().holds(predicate).is_some() { Ok(()) } else { Err(obstacle) }
         })
     }
 
@@ -161,7 +166,7 @@ impl Computable<'_, '_> {
 
     /// The value of a constant that is data.
     fn constant(&mut self, value: &Expr, shape: &Shape) -> Verdict {
-        let value = &self.program().resolve(value).clone();
+        let value = &self.program().unfolded(value);
         match (value.as_op(), shape) {
             (_, Shape::Scalar(_)) => self.constant_scalar(value),
             (Some((Op::Product, [index, single])), Shape::Array { axes, cell })
@@ -236,7 +241,7 @@ impl Computable<'_, '_> {
         if self.program().stored_shape(function).is_some() {
             return self.term(function);
         }
-        let resolved = self.program().resolve(function).clone();
+        let resolved = self.program().unfolded(function);
         if let ExprKind::Bind(Binder::Lambda, names, parts) = &resolved.kind
             && let [domain, result] = parts.as_slice()
         {
@@ -261,7 +266,8 @@ impl Computable<'_, '_> {
                     .as_pair()
                     .is_some_and(|(first, second)| is_plain(first) && is_plain(second))
         }
-        self.program().listed_members(set).is_some_and(|members| members.iter().all(is_plain))
+        let members = (self.nodes_left > 0).then(|| self.program().listed_members(set));
+        members.flatten().is_some_and(|members| members.iter().all(is_plain))
     }
 
     fn array(&mut self, array: &Expr) -> Result<Vec<Axis>, Obstacle> {
@@ -295,7 +301,7 @@ impl Computable<'_, '_> {
 
     fn array_value(&mut self, expr: &Expr, shape: &Shape, axes: &[Axis], cell: &Shape) -> Verdict {
         let mismatch = || Obstacle::Layout(expr.clone());
-        let resolved = self.program().resolve(expr).clone();
+        let resolved = self.program().unfolded(expr);
         match (&resolved.kind, resolved.as_op()) {
             (_, Some((Op::Product, [index, single]))) if sole_member(single).is_some() => {
                 self.same_index_set(index, axes, expr)?;
@@ -358,7 +364,7 @@ impl Computable<'_, '_> {
     }
 
     fn holds_shape(&mut self, shape: &Shape, set: &Expr) -> Verdict {
-        let resolved = self.program().resolve(set).clone();
+        let resolved = self.program().unfolded(set);
         match (shape, &resolved.kind) {
             (Shape::Array { axes, cell }, ExprKind::Op(op, sets))
                 if is_arrow(*op) && sets.len() == 2 =>
@@ -396,7 +402,7 @@ impl Computable<'_, '_> {
         if self.program().range(set).is_some() || self.program().enumeration(set).is_some() {
             return Ok(());
         }
-        let resolved = self.program().resolve(set).clone();
+        let resolved = self.program().unfolded(set);
         let verdict = match (&resolved.kind, resolved.as_op()) {
             (_, Some((Op::BoolSet | Op::StringSet, _))) => Ok(()),
             (_, Some((Op::Interval, ends))) => ends.iter().try_for_each(|end| self.term(end)),
@@ -410,7 +416,7 @@ impl Computable<'_, '_> {
                 parts.iter().try_for_each(|part| self.predicate(part))
             }
             (_, Some((Op::Dom, [function]))) if self.program().lambda(function).is_some() => {
-                let function = self.program().resolve(function).clone();
+                let function = self.program().unfolded(function);
                 if let ExprKind::Bind(_, names, _) = &function.kind {
                     self.bound.extend(names);
                 }
@@ -424,7 +430,7 @@ impl Computable<'_, '_> {
     /// A set whose members code can run through.
     pub fn enumeration(&mut self, set: &Expr) -> Verdict {
         self.count(set)?;
-        let resolved = self.program().resolve(set).clone();
+        let resolved = self.program().unfolded(set);
         if let Some(range) = self.program().range(set) {
             return if range.is_finite() { Ok(()) } else { Err(Obstacle::Form(set.clone())) };
         }

@@ -161,6 +161,14 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error(codes::BROKEN_PROPERTY, value.span, message);
             self.sink.push(error.help("a deferred set has at least one element"));
         }
+        // A name for a name for a value goes straight to the first, so chains of them stay short.
+        if let Some(first) = value
+            .as_name()
+            .and_then(|it| self.program.definitions.get(it))
+            .filter(|it| it.as_name().is_some())
+        {
+            value.kind = first.kind.clone();
+        }
         if value.mentions(&|name| self.unvalued_sets.contains(name)) {
             self.unvalued_sets.insert(symbol);
         }

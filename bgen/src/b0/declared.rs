@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
 
     fn claim_membership(&mut self, item: &Expr, set: &Expr, subject: Subject<'_, 'a>) {
         if let Some((Op::Pair, [first, second])) = item.as_op() {
-            if let Some((Op::Product, [left, right])) = self.program.resolve(set).clone().as_op() {
+            if let Some((Op::Product, [left, right])) = self.program.unfolded(set).as_op() {
                 self.claim_membership(first, left, subject);
                 self.claim_membership(second, right, subject);
             }
@@ -74,7 +74,7 @@ impl<'a> Checker<'a> {
 
     /// For `x : set` where `x` is itself a set: the shape of what `x` holds.
     fn members_of_members(&mut self, set: &Expr, owner: SymbolId) -> Option<Shape> {
-        match self.program.resolve(set).clone().as_op()? {
+        match self.program.unfolded(set).as_op()? {
             (Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [of]) => self.set_shape(of, owner),
             (Op::Seq | Op::Seq1 | Op::Iseq | Op::Iseq1 | Op::Perm, [of]) => {
                 let positions = Shape::int(Interval::new(1, self.program.int.high));
@@ -235,7 +235,7 @@ impl<'a> Checker<'a> {
 
     /// The index sets of an array over `set`, which must be known exactly.
     pub(super) fn axes(&mut self, set: &Expr) -> Option<Vec<Axis>> {
-        let resolved = self.program.resolve(set).clone();
+        let resolved = self.program.unfolded(set);
         match resolved.as_op() {
             Some((Op::Product, [left, right])) => {
                 let (mut axes, last) = (self.axes(left)?, self.axes(right)?);

@@ -1,8 +1,10 @@
 //! What the formulas of a program stand for, where that is known before it runs.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
+use std::sync::atomic::Ordering;
 
-use super::limits::{EVALUATION_STEPS, LISTED_MEMBERS};
+use super::limits::{EVALUATION_STEPS, LISTED_MEMBERS, LISTING_STEPS};
 use super::{Axis, Program, Scalar, ScalarKind, Shape};
 use crate::Text;
 use crate::arena::Arena;
@@ -48,6 +50,16 @@ impl Program {
             expr = definition;
         }
         expr
+    }
+
+    /// Like `resolve`, for a caller that goes on to change the program.
+    pub(super) fn unfolded<'e>(&self, expr: &'e Expr) -> Cow<'e, Expr> {
+        let resolved = self.resolve(expr);
+        if std::ptr::eq(resolved, expr) {
+            Cow::Borrowed(expr)
+        } else {
+            Cow::Owned(resolved.clone())
+        }
     }
 
     pub fn lambda<'a>(&'a self, expr: &'a Expr) -> Option<Lambda<'a>> {
@@ -113,11 +125,34 @@ impl Program {
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator::new(self, EVALUATION_STEPS)
+        Evaluator::new(self, self.allowance(EVALUATION_STEPS))
+    }
+
+    /// A model that keeps running into a limit gets less each time, so that it is refused quickly.
+    pub(super) fn allowance(&self, limit: u64) -> u64 {
+        limit >> (self.overruns.load(Ordering::Relaxed) / 2).min(7)
+    }
+
+    pub(super) fn note_overrun(&self) {
+        self.overruns.fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn noting_overrun<T>(&self, outcome: Result<T, Stuck>) -> Result<T, Stuck> {
+        outcome.inspect_err(|&stuck| _ = (stuck == Stuck::TooCostly).then(|| self.note_overrun()))
+    }
+
+    /// The truth of a closed predicate.
+    pub fn holds(&self, predicate: &Expr) -> Option<bool> {
+        self.is_closed(predicate)
+            .then(|| self.noting_overrun(self.evaluator().holds(predicate)).ok())?
     }
 
     pub fn evaluate(&self, expr: &Expr) -> Result<Value, Stuck> {
-        if self.is_closed(expr) { self.evaluator().value(expr) } else { Err(Stuck::Unknown) }
+        if self.is_closed(expr) {
+            self.noting_overrun(self.evaluator().value(expr))
+        } else {
+            Err(Stuck::Unknown)
+        }
     }
 
     /// The value of a closed integer, or the position of a closed BOOL or element.
@@ -139,7 +174,8 @@ impl Program {
 
     /// The members of a closed set that is small enough to try one by one.
     pub fn listed_members(&self, set: &Expr) -> Option<Vec<Value>> {
-        let members = self.evaluator().members(&self.evaluate(set).ok()?).ok()?;
+        let members =
+            Evaluator::new(self, LISTING_STEPS).members(&self.evaluate(set).ok()?).ok()?;
         (members.len() <= LISTED_MEMBERS).then_some(members)
     }
 

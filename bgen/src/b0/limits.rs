@@ -12,9 +12,11 @@ pub const CELLS: u128 = 1 << 26;
 pub const LISTED_CELLS: usize = 1 << 18;
 /// Members of a constant set that code tries one by one.
 pub const LISTED_MEMBERS: usize = 4096;
+/// Steps to find them.
+pub const LISTING_STEPS: u64 = 100_000;
 /// Steps to evaluate one constant.
-pub const EVALUATION_STEPS: u64 = 5_000_000;
+pub const EVALUATION_STEPS: u64 = 3_000_000;
 /// Steps to check one conjunct of PROPERTIES or CONSTRAINTS. A costlier one is left to proof.
 pub const PROPERTY_STEPS: u64 = 200_000;
 /// Nodes of a formula once the sets and functions that it names are written out.
-pub const UNFOLDED_NODES: usize = 1_000_000;
+pub const UNFOLDED_NODES: u64 = 1_000_000;

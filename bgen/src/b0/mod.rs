@@ -119,6 +119,7 @@ impl<'a> Checker<'a> {
             shapes: HashMap::new(),
             owners: HashMap::new(),
             operations: HashMap::new(),
+            overruns: Default::default(),
         };
         Self {
             development,

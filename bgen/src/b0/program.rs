@@ -5,6 +5,7 @@
 //! the whole program and gluing has no more to say.
 
 use std::collections::HashMap;
+use std::sync::atomic::AtomicU32;
 
 use super::Shape;
 use crate::Text;
@@ -44,6 +45,8 @@ pub struct Program {
     pub owners: HashMap<SymbolId, InstanceId>,
     /// By the symbol that calls use.
     pub operations: HashMap<SymbolId, Operation>,
+    /// How often evaluation has run out of steps.
+    pub(super) overruns: AtomicU32,
 }
 
 #[derive(Debug)]

@@ -185,7 +185,7 @@ impl Sweep<'_> {
     fn alternative(&mut self, block: &mut Block, after: &Live, live: &mut Live) {
         let mut own = after.clone();
         self.block(block, &mut own);
-        live.append(&mut own);
+        live.extend(own);
     }
 
     fn repetition(&mut self, condition: &mut Expr, body: &mut Block, live: &mut Live) {

@@ -9,7 +9,7 @@ use crate::ir::{
 };
 
 /// How far ahead to look for a branch that can go next without saving anything.
-const LOOKAHEAD: usize = 64;
+const LOOKAHEAD: usize = 32;
 
 /// A variable, and the instance that has it unless it is a local.
 type Place = (Option<InstanceId>, VariableId);
@@ -29,6 +29,20 @@ struct Branch {
     reads: BTreeSet<Place>,
     /// Those of them that a callee reads, for which no saved copy can stand in.
     callees_read: BTreeSet<Place>,
+}
+
+/// How many of the branches still to come read each place.
+#[derive(Default)]
+struct Tally(HashMap<Place, isize>);
+
+impl Tally {
+    fn add(&mut self, places: &BTreeSet<Place>, count: isize) {
+        places.iter().for_each(|&place| *self.0.entry(place).or_default() += count);
+    }
+
+    fn has(&self, place: &Place) -> bool {
+        self.0.get(place).is_some_and(|&count| count > 0)
+    }
 }
 
 /// What a branch does with one record.
@@ -128,16 +142,16 @@ impl Lowerer<'_, '_> {
     }
 
     fn in_order(&mut self, mut waiting: VecDeque<Branch>, span: Span) {
-        let mut readers: HashMap<Place, usize> = HashMap::new();
-        for &place in waiting.iter().flat_map(|branch| &branch.reads) {
-            *readers.entry(place).or_default() += 1;
+        let (mut readers, mut callers) = (Tally::default(), Tally::default());
+        for branch in &waiting {
+            readers.add(&branch.reads, 1);
+            callers.add(&branch.callees_read, 1);
         }
         let mut written = BTreeSet::new();
         let mut saved: HashMap<Place, ExprKind> = HashMap::new();
         loop {
-            let is_read = |place: &Place| readers.get(place).is_some_and(|&count| count > 0);
-            let is_read_by_callee =
-                |place| waiting.iter().any(|other| other.callees_read.contains(place));
+            let is_read = |place: &Place| readers.has(place);
+            let is_read_by_callee = |place: &Place| callers.has(place);
             let next = || waiting.iter().take(LOOKAHEAD);
             let free = next().position(|branch| !branch.writes.iter().any(is_read));
             let saving = || next().position(|branch| !branch.writes.iter().any(is_read_by_callee));
@@ -159,13 +173,12 @@ impl Lowerer<'_, '_> {
                 let old = self.copy(&name, self.whole((instance, variable)));
                 saved.insert((instance, variable), old.kind);
             }
-            for place in &branch.reads {
-                readers.entry(*place).and_modify(|count| *count -= 1);
-            }
+            readers.add(&branch.reads, -1);
+            callers.add(&branch.callees_read, -1);
             redirect(&mut branch.block, &|place| {
                 saved.get(&place).filter(|_| branch.reads.contains(&place))
             });
-            written.append(&mut branch.writes);
+            written.extend(branch.writes);
             self.context.block.append(&mut branch.block);
         }
     }

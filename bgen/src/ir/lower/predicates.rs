@@ -57,15 +57,9 @@ impl<'p> Lowerer<'p, '_> {
     fn atom(&mut self, predicate: &'p typing::Expr) -> Expr {
         let checked = self.checked;
         // Code has no way to evaluate some closed predicates, and no need to.
-        let known = || {
-            checked
-                .is_closed(predicate)
-                .then(|| checked.evaluator().holds(predicate).ok())
-                .flatten()
-        };
         let is_plain = matches!(predicate.as_op(), Some((Op::Not, _)))
             || predicate.children().all(|side| side.ty == typing::Type::Integer);
-        if !is_plain && let Some(value) = known() {
+        if !is_plain && let Some(value) = checked.holds(predicate) {
             return Expr::boolean(value);
         }
         let lowered = match &predicate.kind {
