@@ -69,6 +69,17 @@
 {%- endif %}
     }
 {%- endif %}
+{%- if memory.has_large_scratch() %}
+
+    /** Some cards keep their two kinds of RAM apart, and have little of each. */
+    private static byte[] allocateRam(short length) {
+        try {
+            return JCSystem.makeTransientByteArray(length, JCSystem.CLEAR_ON_DESELECT);
+        } catch (SystemException tooLittleRam) {
+            return JCSystem.makeTransientByteArray(length, JCSystem.CLEAR_ON_RESET);
+        }
+    }
+{%- endif %}
 {%- if memory.spacious > 0 %}
 
     private static byte[] allocate(short length) {

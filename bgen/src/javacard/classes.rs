@@ -240,7 +240,7 @@ fn applet(structure: &Structure, translation: &Translation, header: &Header) -> 
     let imports = ["APDU", "Applet", "ISO7816", "ISOException"].map(|class| (class, true));
     let imports = imports.into_iter().chain([
         ("JCSystem", has_ram || has_transaction),
-        ("SystemException", memory.spacious > 0),
+        ("SystemException", memory.spacious > 0 || memory.has_large_scratch()),
         ("Util", true),
     ]);
     let source = AppletSource {

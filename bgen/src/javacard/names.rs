@@ -19,7 +19,7 @@ const VARIABLES: &str = "apdu at bgen buffer cla ins interrupted isSupported len
     results root scratch spacious transport wide";
 
 /// Those of `Object` and `Applet`, and the applet's own. `yield` cannot be called by its bare name.
-const METHODS: &str = "allocate clone deselect dispatch equals expectNoData finalize getClass \
+const METHODS: &str = "allocate allocateRam clone deselect dispatch equals expectNoData finalize getClass \
     getShareableInterfaceObject hashCode install notify notifyAll process receive register \
     reSelectingApplet rollBack select selectingApplet toString wait wipe yield";
 

@@ -39,6 +39,11 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// Whether it is worth the code to look for RAM in a second place.
+    pub fn has_large_scratch(&self) -> bool {
+        self.scratch > 128
+    }
+
     pub fn has_temporaries(&self) -> bool {
         self.results + self.scratch + self.spacious + self.wide > 0 || self.transport
     }

@@ -67,6 +67,11 @@ impl Operator {
     }
 }
 
+/// `0 - x` is printed as `-x`, and converters want a short on both sides of that.
+pub(super) fn is_negation(operator: Operator, left: &Expr) -> bool {
+    operator == Operator::Subtract && *left == Expr::Short(0)
+}
+
 impl Expr {
     /// A size or an offset. What passes 32767 is refused before any code is printed.
     pub fn count(value: usize) -> Self {
@@ -113,23 +118,24 @@ impl Expr {
             (Multiply | And, Some(0), _) | (Multiply | And, _, Some(0)) => Self::Short(0),
             (Divide | Remainder, _, Some(0)) => Self::Short(0),
             _ => {
-                let operand = |expr: Self| Box::new(expr.bare_under(operator));
+                let shares_cast = operator.is_ring() && !is_negation(operator, &self);
+                let operand = |expr: Self| Box::new(if shares_cast { expr.bare() } else { expr });
                 let result = Self::Binary(operator, operand(self), operand(right));
                 Self::Cast(Primitive::Short, Box::new(result))
             }
         }
     }
 
-    /// Drops a cast that the one around `operator` makes needless.
-    fn bare_under(self, operator: Operator) -> Self {
+    /// Drops a cast that the one around a ring operation makes needless.
+    fn bare(self) -> Self {
         match self {
-            Self::Cast(Primitive::Short, inner) if operator.is_ring() && inner.is_ring() => *inner,
+            Self::Cast(Primitive::Short, inner) if inner.is_ring() => *inner,
             other => other,
         }
     }
 
     fn is_ring(&self) -> bool {
-        matches!(self, Self::Binary(operator, ..) if operator.is_ring())
+        matches!(self, Self::Binary(operator, left, _) if operator.is_ring() && !is_negation(*operator, left))
     }
 
     /// The sum, with its constants gathered at the end.

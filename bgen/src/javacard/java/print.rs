@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
+use super::expr::is_negation;
 use super::{Expr, Method, Operator, Relation, Stmt};
 
 /// A line is broken past this, within the 100 columns that its method's indent leaves.
@@ -43,7 +44,7 @@ impl Expr {
             Self::Any(_) => OR,
             Self::All(_) => AND,
             Self::Compare(..) => COMPARISON,
-            Self::Binary(Operator::Subtract, zero, _) if **zero == Self::Short(0) => UNARY,
+            Self::Binary(operator, left, _) if is_negation(*operator, left) => UNARY,
             Self::Binary(operator, ..) => operator.syntax().1,
             Self::Cast(..) | Self::Not(_) => UNARY,
             _ => PRIMARY,
@@ -87,7 +88,7 @@ impl Display for Expr {
                 _ => write!(out, "({}) {}", ty.name(), operand.at(UNARY)),
             },
             Self::Binary(Operator::Subtract, _, operand) if self.level() == UNARY => {
-                write!(out, "-{}", operand.at(PRIMARY))
+                write!(out, "-{}", operand.at(UNARY))
             }
             Self::Binary(operator, left, right) => {
                 let (sign, _, level) = operator.syntax();
@@ -325,6 +326,8 @@ mod tests {
         let sum = a.plus(b);
         let product = sum.clone().binary(Operator::Multiply, c.clone());
         assert_eq!(product.to_string(), "(short) ((a + b) * c)");
+        let negation = Expr::Short(0).binary(Operator::Subtract, sum.clone());
+        assert_eq!(negation.plus(c.clone()).to_string(), "(short) ((short) -(short) (a + b) + c)");
         assert_eq!(sum.binary(Operator::Divide, c).to_string(), "(short) ((short) (a + b) / c)");
     }
 }
