@@ -5,6 +5,7 @@ mod common;
 mod card;
 mod cli;
 mod embedding;
+mod front;
 mod protocol;
 mod run;
 mod rust;

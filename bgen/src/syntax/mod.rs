@@ -11,6 +11,8 @@ mod notation;
 mod outline;
 mod parse;
 pub mod print;
+#[cfg(test)]
+mod round_trip;
 mod substitution;
 mod token;
 
