@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use crate::diagnostic::{self, Diagnostic, Severity, Sink, Sources};
 use crate::options::Options;
-use crate::source::{self, Files, Inline, Input, Memory, Reader};
+use crate::source::{self, Files, Input, Reader};
 use crate::syntax::Words;
 use crate::typing::{self, Development};
 use crate::{b0, ir, limits, link};
@@ -27,10 +27,12 @@ impl Session {
     }
 
     /// A session over one text, which can reach nothing but the built-in library.
+    #[cfg(test)]
     pub fn in_memory(text: &str) -> Self {
-        let inline = Inline { name: "model.mod".to_owned(), text: text.to_owned(), folder: None };
+        let inline =
+            source::Inline { name: "model.mod".to_owned(), text: text.to_owned(), folder: None };
         let input = Input { inline: Some(inline), ..Input::default() };
-        Self::new(Box::new(Memory::default()), input, Options::default())
+        Self::new(Box::new(source::Memory::default()), input, Options::default())
     }
 
     /// Reads, links and types the development.

@@ -12,7 +12,7 @@ pub use json::json;
 pub use near::nearest;
 pub use render::render;
 pub use sink::Sink;
-pub use span::{Expansion, ExpansionId, FileId, SourceFile, Sources, Span};
+pub use span::{Expansion, FileId, SourceFile, Sources, Span};
 
 /// The stable code of a rule. Each stage keeps its own in a `codes` module, and
 /// `docs/diagnostics.md` lists them all.

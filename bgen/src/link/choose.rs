@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
-use super::catalog::{Catalog, EntryId, Tier};
+use super::catalog::{Candidate, Catalog, EntryId, Tier};
 use super::codes;
+use crate::Text;
 use crate::diagnostic::{Diagnostic, Sink, Span};
 use crate::syntax::ComponentKind;
 
@@ -61,6 +62,9 @@ impl Catalog<'_> {
         let originals = found.iter().filter(|&&entry| !self.is_misnamed(entry));
         let originals: HashSet<_> = originals.map(|&entry| self.name(entry)).collect();
         found.retain(|&entry| !self.is_misnamed(entry) || !originals.contains(self.name(entry)));
+        if found.is_empty() {
+            self.warn_of_stray_file(start, client.map_or(Span::NOWHERE, |client| client.1), sink);
+        }
         if found.len() <= 1 {
             return found.pop();
         }
@@ -87,6 +91,20 @@ impl Catalog<'_> {
         );
         sink.push(Diagnostic::warning(codes::SEVERAL_IMPLEMENTATIONS, span, message).help(cure));
         Some(chosen)
+    }
+
+    /// A slip in the header of `M_i.imp` would otherwise turn `M` into a basic machine unnoticed.
+    fn warn_of_stray_file(&self, machine: EntryId, span: Span, sink: &mut Sink) {
+        let (name, own) = (self.name(machine), self.file_of(machine));
+        let file_name = format!("{name}_i.imp");
+        let is_stray = |file: &&Candidate| {
+            file.path.ends_with(&file_name) && file.folder == own.folder && file.path != own.path
+        };
+        if let Some(stray) = self.files.values().find(is_stray) {
+            let message = format!("`{}` holds no implementation of `{name}`", stray.path.display());
+            let warning = Diagnostic::warning(codes::MISSING_COMPONENT, span, message);
+            sink.push(warning.help("check its header and its REFINES clause"));
+        }
     }
 
     fn name(&self, entry: EntryId) -> &str {
@@ -133,7 +151,7 @@ impl Catalog<'_> {
                 .help("in a folder, B files end in .mch, .ref, .imp or .mod"));
         };
         if tops.len() > 1 {
-            let linked = self.linked_from(tops.clone());
+            let linked = self.linked_from(tops.clone(), &mut known_tops);
             tops.retain(|&top| !linked.contains(&self.entries[top].outline.name));
         }
         if tops.iter().any(|top| named.contains(top)) {
@@ -165,7 +183,11 @@ impl Catalog<'_> {
     }
 
     /// The names of the machines that these modules lead to.
-    fn linked_from(&mut self, mut pending: Vec<EntryId>) -> HashSet<crate::Text> {
+    fn linked_from(
+        &mut self,
+        mut pending: Vec<EntryId>,
+        tops: &mut HashMap<EntryId, EntryId>,
+    ) -> HashSet<Text> {
         let (mut linked, mut seen) = (HashSet::new(), HashSet::new());
         while let Some(top) = pending.pop() {
             if !seen.insert(top) {
@@ -174,8 +196,12 @@ impl Catalog<'_> {
             self.implementations(top);
             for component in self.descendants(top).into_iter().chain([top]) {
                 for name in self.entries[component].outline.links.clone() {
-                    if name != self.entries[top].outline.name && linked.insert(name.clone()) {
-                        pending.extend(self.resolve(&name, Some(component)));
+                    for target in self.resolve(&name, Some(component)) {
+                        let target = self.top(target, tops);
+                        if target != top {
+                            linked.insert(self.entries[target].outline.name.clone());
+                            pending.push(target);
+                        }
                     }
                 }
             }
@@ -186,6 +212,10 @@ impl Catalog<'_> {
     /// What refines `entry` directly, in the open tiers.
     fn refinements(&mut self, entry: EntryId) -> Vec<EntryId> {
         let mut found = self.refining(&self.entries[entry].outline.name);
+        let stem = self.file_of(entry).path.file_stem().unwrap_or_default().to_string_lossy();
+        if stem != self.name(entry) {
+            found.extend(self.refining(&stem));
+        }
         found.retain(|&below| self.abstractions(below).contains(&entry));
         found
     }

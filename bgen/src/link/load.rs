@@ -102,10 +102,11 @@ impl Loader<'_> {
         };
         let Some(start) = start else { return };
         let named = self.catalog.last_given(start, Tier::Named);
-        let last = match self.implementation(named, None) {
-            Some(implementation) => implementation,
-            None if self.is_from_spec(start) => start,
-            None => self.catalog.last_given(named, Tier::Walked),
+        let given = self.catalog.last_given(named, Tier::Walked);
+        let last = if self.is_from_spec(start) {
+            start
+        } else {
+            self.implementation(given, None).unwrap_or(given)
         };
         let mut chain = self.catalog.ancestry(last);
         chain.reverse();

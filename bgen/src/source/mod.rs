@@ -4,14 +4,18 @@ pub mod codes;
 mod decode;
 mod files;
 mod library;
+#[cfg(test)]
+mod memory;
 mod reader;
 
 use std::path::PathBuf;
 
 #[cfg(feature = "cli")]
 pub use decode::decode;
-pub use files::{Disk, Files, Memory};
+pub use files::{Disk, Files};
 pub use library::LIBRARY;
+#[cfg(test)]
+pub use memory::Memory;
 pub use reader::Reader;
 
 /// Where a development is to be found.

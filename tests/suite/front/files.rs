@@ -137,6 +137,23 @@ fn the_name_of_a_file_is_the_last_resort() {
 }
 
 #[test]
+fn an_implementation_with_a_wrong_header_is_not_passed_over_in_silence() {
+    let scratch = project();
+    scratch.write("my project/Part.mch", machine("Part"));
+    scratch.write("my project/Part_i.imp", implementation("Part_i", "Prat", 1));
+    scratch.bgen(["check", "my project/Top.mch"]).succeeds().says("no implementation of `Part`");
+}
+
+#[test]
+fn a_given_refinement_wins_over_an_implementation_that_is_only_in_reach() {
+    let scratch = Scratch::new();
+    scratch.write("source/top.mod", machine("Top") + &implementation("Top_i", "Top", 1));
+    let refinement = implementation("Top_r", "Top", 2).replace("IMPLEMENTATION", "REFINEMENT");
+    scratch.write("new/Top_r.ref", refinement);
+    gives(&scratch, &["new", "-I", "source"], 2);
+}
+
+#[test]
 fn definition_files_are_found_beside_and_under_includes() {
     let scratch = Scratch::new();
     let definitions = "DEFINITIONS \"near.def\"; <far.def>; Own == 100";

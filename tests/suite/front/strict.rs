@@ -36,7 +36,7 @@ fn b0_passes() {
 #[test]
 fn code_beyond_b0_is_refused_with_the_b0_way() {
     for (body, cure) in [
-        ("«B0601 out := 1 || flag := TRUE»", "write `;`"),
+        ("BEGIN «B0601 out := 1 || flag := TRUE» END", "write `;`"),
         ("«B0601 out, flag := 1, TRUE»", "one after the other"),
         ("«B0601 WHILE out > 0 DO out := 0 END»", "add both"),
         ("out := «B0602 max({arg, 2})»", "IF"),
