@@ -52,6 +52,9 @@ mod javacard;
 #[cfg(feature = "javacard")]
 mod split;
 
+#[cfg(feature = "cli")]
+mod adapt;
+
 mod output;
 mod translate;
 

@@ -2,6 +2,7 @@
 
 mod common;
 
+mod adapt;
 mod card;
 mod cli;
 mod embedding;

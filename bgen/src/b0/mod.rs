@@ -25,6 +25,8 @@ mod program;
 mod quantifier;
 mod shape;
 pub mod strict;
+#[cfg(feature = "cli")]
+mod survey;
 #[cfg(test)]
 mod tests;
 
@@ -36,6 +38,8 @@ pub use inferred::{is_arithmetic, split_maplets};
 pub use program::*;
 pub use quantifier::{Source, Step};
 pub use shape::*;
+#[cfg(feature = "cli")]
+pub use survey::{Survey, survey};
 
 use crate::arena::Arena;
 use crate::diagnostic::{Sink, Sources};
@@ -50,14 +54,7 @@ pub fn check(
     sink: &mut Sink,
 ) -> Option<Program> {
     let mut checker = Checker::new(development, options, sources, sink);
-    checker.define_constants();
-    checker.create_instances()?;
-    for instance in checker.program.order.clone() {
-        checker.declare_data(instance)?;
-        checker.define_operations(instance);
-        checker.within_copy_limit()?;
-    }
-    checker.publish_root();
+    checker.check_all()?;
     (!checker.sink.has_errors()).then_some(checker.program)
 }
 
@@ -94,6 +91,19 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
+    /// `None` if an error left no sense in going on.
+    fn check_all(&mut self) -> Option<()> {
+        self.define_constants();
+        self.create_instances()?;
+        for instance in self.program.order.clone() {
+            self.declare_data(instance)?;
+            self.define_operations(instance);
+            self.within_copy_limit()?;
+        }
+        self.publish_root();
+        Some(())
+    }
+
     fn new(
         development: &'a Development,
         options: &'a Options,

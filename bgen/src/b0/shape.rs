@@ -80,7 +80,7 @@ impl Shape {
     }
 
     /// The same layout around other `parts`.
-    pub(super) fn with_parts(&self, parts: Vec<Self>) -> Self {
+    pub fn with_parts(&self, parts: Vec<Self>) -> Self {
         match (self, parts.as_slice()) {
             (Self::Array { axes, .. }, [cell]) => {
                 Self::Array { axes: axes.clone(), cell: Arc::new(cell.clone()) }

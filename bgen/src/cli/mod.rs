@@ -1,5 +1,6 @@
 //! The `bgen` command: arguments in, a call to the library, the outcome out.
 
+mod adapt;
 mod check;
 mod generate;
 mod model;
@@ -17,6 +18,7 @@ Examples:
   bgen --target javacard purse/ -o applet  Write an applet, its protocol and its clients
   bgen check purse/ --strict               Check against Atelier B's B0, and write nothing
   bgen run purse/                          Call the operations at a prompt
+  bgen adapt JCounter.mch -o adapted       Derive a machine for a card, and its adapter
   bgen completions bash                    Print completions for a shell
 
 Exit status:
@@ -50,6 +52,8 @@ enum Command {
     Run(run::Arguments),
     /// Prove the obligations of a development with an SMT solver, or show counterexamples
     Verify(verify::Arguments),
+    /// Change the interface of a machine by refinement, as for a card without int
+    Adapt(adapt::Arguments),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -76,6 +80,7 @@ pub fn main() -> ExitCode {
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Run(arguments)) => run::run(arguments),
         Some(Command::Verify(arguments)) => verify::run(arguments),
+        Some(Command::Adapt(arguments)) => adapt::run(arguments),
         Some(Command::Completions { shell }) => completions(shell),
     };
     let status = outcome.unwrap_or_else(|message| {

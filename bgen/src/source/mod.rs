@@ -12,6 +12,8 @@ use std::path::PathBuf;
 
 #[cfg(feature = "cli")]
 pub use decode::decode;
+#[cfg(feature = "cli")]
+pub use files::Listing;
 pub use files::{Disk, Files};
 pub use library::LIBRARY;
 #[cfg(test)]
