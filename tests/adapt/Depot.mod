@@ -26,7 +26,7 @@ INITIALISATION history := 0 || peaks := (0..1) * {0} || visits := 0
 OPERATIONS
     deliver(ww) =
     PRE ww : WEIGHT & south.load + ww <= 400000 THEN
-        south.fill(ww) || history := ww || peaks(visits mod 2) := south.load || visits := visits + ww * 1000
+        south.fill(ww) || history := ww || peaks(visits mod 2) := south.load || visits := visits + ww * 40000
     END;
     clear = PRE max(ran(peaks)) > history THEN south.empty END;
     hh, vv, pp <-- report = BEGIN hh := history || vv := visits || pp := peaks END

@@ -22,5 +22,7 @@ PROPERTIES
     inv_A <| pre_A <: dom(stf_A) &
     inv_A <| pre_A <: dom(ouf_A) &
     init_A <: inv_A &
+    /* Not in the paper, though `v_A :: init_A` needs a state to choose. */
+    init_A /= {} &
     stf_A[inv_A <| pre_A] <: inv_A
 END

@@ -20,5 +20,6 @@ PROPERTIES
     inv_C <| pre_C <: dom(stf_C) &
     inv_C <| pre_C <: dom(ouf_C) &
     init_C <: inv_C &
+    init_C /= {} &
     stf_C[inv_C <| pre_C] <: inv_C
 END
