@@ -72,7 +72,7 @@ fn a_seed_gives_one_development_and_they_cover_the_language() {
         " ** ",
         " mod ",
         "min({",
-        "_u8(",
+        "_u32(",
         "4294967295",
         ".op",
     ];

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use super::batch::{Case, PATIENCE};
+use crate::b0;
 use crate::eval::Value;
 use crate::interpret::ordinal;
 use crate::interval::Interval;
-use crate::ir::{self, Type};
+use crate::ir::{self, ExprKind, Node, Type};
 use crate::scenario::Player;
 use crate::typing::SymbolId;
 
@@ -19,6 +20,9 @@ pub fn escape(case: &Case<'_>, program: &ir::Program) -> Option<String> {
             let range = ranges.entry(origin).or_insert(ints.values);
             *range = range.hull(ints.values);
         }
+    }
+    for symbol in with_dead_stores(case.subject.program, program) {
+        ranges.remove(&symbol);
     }
     let escaped = RefCell::new(None);
     let observer = |symbol, value: &Value| {
@@ -36,6 +40,33 @@ pub fn escape(case: &Case<'_>, program: &ir::Program) -> Option<String> {
         player.play(&trace.script, PATIENCE, |_, _| {});
     }
     escaped.take()
+}
+
+/// The data that have fewer assignments in the IR than in the B. The interpreter also reads values
+/// that nothing depends on, and these the IR need not make room for.
+fn with_dead_stores(checked: &b0::Program, program: &ir::Program) -> Vec<SymbolId> {
+    let mut missing: HashMap<SymbolId, i32> = HashMap::new();
+    let initialisations = checked.instances.values().flat_map(|instance| &instance.initialisation);
+    for body in checked.operations.values().flat_map(|it| &it.body).chain(initialisations) {
+        body.walk(&mut |part| {
+            let names = part.targets().iter().filter_map(|target| target.as_name());
+            let locals = names.filter(|name| !checked.owners.contains_key(name));
+            locals.for_each(|name| *missing.entry(*name).or_default() += 1);
+        });
+    }
+    for routine in program.routines.values() {
+        ir::walk(&routine.body, &mut |node| {
+            let Node::Stmt(stmt) = node else { return };
+            for target in stmt.targets() {
+                if let ExprKind::Local(variable) = target.kind
+                    && let Some(origin) = program.variables[variable].origin
+                {
+                    *missing.entry(origin).or_default() -= 1;
+                }
+            }
+        });
+    }
+    missing.into_iter().filter(|(_, count)| *count > 0).map(|(symbol, _)| symbol).collect()
 }
 
 /// Those of the code that is generated.

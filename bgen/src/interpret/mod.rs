@@ -9,6 +9,8 @@ mod flat;
 mod layout;
 mod show;
 mod store;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 use std::time::Instant;

@@ -69,7 +69,8 @@ impl<'s, 'p> Binder<'s, 'p> {
             Verb::Call => self.call(line),
         };
         match result {
-            Err(Wrong::Length(_)) if matches!(line.expected, Expected::Refused) => {}
+            Err(Wrong::Length(_))
+                if line.verb == Verb::Call && matches!(line.expected, Expected::Refused) => {}
             Err(Wrong::Length(error) | Wrong::Other(error)) => sink.push(*error),
             Ok(()) => {}
         }

@@ -12,6 +12,9 @@ use crate::Text;
 /// Positions and lengths are always right. An integer may be any.
 pub type Scalars = Vec<i128>;
 
+/// A call that makes more requests of basic machines counts as endless, before they fill the memory.
+pub const MOST_REQUESTS: usize = 2_000_000;
+
 /// Runs scripts on the programs that it was built with. Building is slow and running is cheap.
 pub trait Engine {
     /// For each job, one reply for each `Start` and `Call`, up to the first that
@@ -71,6 +74,15 @@ pub enum Outcome {
 impl Step {
     pub fn has_reply(&self) -> bool {
         matches!(self, Self::Start(_) | Self::Call { .. })
+    }
+
+    pub fn scalars(&self) -> &[i128] {
+        match self {
+            Self::Start(scalars)
+            | Self::Call { inputs: scalars, .. }
+            | Self::Answer { outputs: scalars, .. }
+            | Self::Reading { value: scalars, .. } => scalars,
+        }
     }
 
     pub fn parameters(&self) -> Option<&[i128]> {

@@ -15,11 +15,26 @@ const RESERVE: u64 = 2_000_000;
 /// How often inputs are drawn again before a call is left to be refused.
 const ATTEMPTS: usize = 16;
 
+/// A script ends early once it holds this many, so that large arrays do not fill the memory.
+const MOST_SCALARS: usize = 1 << 21;
+
 /// A script with the interpreter's replies.
 pub struct Trace<'p> {
     pub context: Rc<Context<'p>>,
     pub script: Vec<Step>,
     pub replies: Vec<Reply>,
+}
+
+impl Trace<'_> {
+    /// The weight of what follows so many steps and so many replies.
+    fn scalars_since(&self, (steps, replies): (usize, usize)) -> usize {
+        let given = self.script[steps..].iter().map(|step| step.scalars().len() + 1);
+        let returned = self.replies[replies..].iter().map(|reply| match &reply.outcome {
+            Outcome::Success(outputs) => outputs.len() + reply.requests.len(),
+            _ => reply.requests.len(),
+        });
+        given.chain(returned).sum()
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -105,12 +120,18 @@ impl<'s, 'p> Explorer<'s, 'p> {
             // A bias for the whole script lets it climb to the ends of counters and buffers.
             let favourite = self.draw.rng.usize(..self.subject.operations.len());
             let bias = self.draw.rng.u8(..4) * 25;
+            let mut scalars = 0;
             for _ in 0..calls {
                 if trace.replies.len() > 1 {
                     self.change_readings(&mut player, &mut trace, 6);
                 }
                 let call = self.choose_call(&mut player, favourite, bias);
+                let known = (trace.script.len(), trace.replies.len());
                 self.attempt(&mut player, &mut trace, call);
+                scalars += trace.scalars_since(known);
+                if scalars > MOST_SCALARS {
+                    break;
+                }
             }
         }
         self.kept += trace.replies.len().saturating_sub(1);

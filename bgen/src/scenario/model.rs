@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::subject::{Port, arguments};
-use super::{Channel, Outcome, Reply, Scalars, Step, Subject};
+use super::{Channel, MOST_REQUESTS, Outcome, Reply, Scalars, Step, Subject};
 use crate::b0::Operation;
 use crate::eval::Value;
 use crate::interpret::{Allowance, Context, Machine, Stop, Surroundings};
@@ -80,7 +80,11 @@ impl<'s, 'p> Player<'s, 'p> {
                     .map(|outputs| context.flatten(&operation.outputs, &outputs))
             }
         };
-        let outcome = result.map_or_else(|stop| outcome(subject, stop), Outcome::Success);
+        let outcome = match result {
+            Ok(outputs) => Outcome::Success(outputs),
+            Err(_) if outside.requests.len() == MOST_REQUESTS => Outcome::Endless,
+            Err(stop) => outcome(subject, stop),
+        };
         Some(Reply { outcome, requests: outside.requests })
     }
 }
@@ -112,7 +116,8 @@ struct Outside<'a, 'o, 'p> {
 
 impl Surroundings for Outside<'_, '_, '_> {
     fn answer(&mut self, operation: &Operation, inputs: &[Value]) -> Option<Vec<Value>> {
-        let port = self.subject.port_of(operation.instance, &operation.name)?;
+        let port = self.subject.port_of(operation.instance, &operation.name);
+        let port = port.filter(|_| self.requests.len() < MOST_REQUESTS)?;
         self.requests
             .push((port.channel.clone(), self.context.flatten(&arguments(operation), inputs)));
         let queued = self.queues.get_mut(&port.channel).and_then(VecDeque::pop_front);

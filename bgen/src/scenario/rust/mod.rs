@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use super::{Engine, Job, Outcome, Reply, Step, Trouble};
+use super::{Engine, Job, MOST_REQUESTS, Outcome, Reply, Step, Trouble};
 use crate::{ir, rust};
 
 const RUNTIME: &str = include_str!("../../../../templates/driver/runtime.rs");
@@ -61,8 +61,9 @@ impl Rust {
     fn reply(&self, driver: &mut Driver) -> Reply {
         let (deadline, mut requests) = (Instant::now() + self.patience, Vec::new());
         let outcome = loop {
+            let left = deadline.checked_duration_since(Instant::now());
             let left =
-                deadline.checked_duration_since(Instant::now()).ok_or(RecvTimeoutError::Timeout);
+                left.filter(|_| requests.len() <= MOST_REQUESTS).ok_or(RecvTimeoutError::Timeout);
             let line = match left.and_then(|left| driver.lines.recv_timeout(left)) {
                 Ok(line) => line,
                 Err(error) => {
