@@ -307,6 +307,7 @@ impl Computable<'_, '_> {
                 self.same_index_set(index, axes, expr)?;
                 sole_member(single).map_or(Ok(()), |single| self.value(single, cell))
             }
+            (_, Some((Op::SetOf | Op::SequenceOf, []))) if self.program().is_empty(axes) => Ok(()),
             (_, Some((Op::SetOf, maplets))) if split_maplets(maplets).is_some() => {
                 let (indices, cells) = split_maplets(maplets).unwrap_or_default();
                 if !self.program().covers_once(axes, &indices) {

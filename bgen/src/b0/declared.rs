@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::data::fits_64_bits;
 use super::limits::CELLS;
-use super::{Axis, Checker, Scalar, ScalarKind, Shape};
+use super::{Axis, Checker, Scalar, ScalarKind, Shape, build};
 use crate::Text;
 use crate::interval::Interval;
 use crate::syntax::{Binder, Op};
@@ -241,6 +241,21 @@ impl<'a> Checker<'a> {
                 let (mut axes, last) = (self.axes(left)?, self.axes(right)?);
                 axes.extend(<[Axis; 1]>::try_from(last).ok()?);
                 return Some(axes);
+            }
+            // An empty array has room for one cell, and uses none.
+            Some((Op::Interval, [low, high]))
+                if self
+                    .program
+                    .ordinal(low)
+                    .zip(self.program.ordinal(high))
+                    .is_some_and(|(low, high)| low > high) =>
+            {
+                let (point, span) = (Interval::point(0), set.span);
+                let empty = build::interval(build::integer(1, span), build::integer(0, span));
+                return Some(vec![Axis {
+                    kind: ScalarKind::Int { declared: point, allowed: point },
+                    also: vec![empty],
+                }]);
             }
             Some((Op::Dom, [array])) => {
                 return match self.known_shape(array)? {

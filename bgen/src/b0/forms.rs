@@ -213,6 +213,11 @@ impl Program {
         listed.filter(|&least| positions.contains(least)).unwrap_or(positions.nearest_zero())
     }
 
+    /// Whether an array over `axes` never has a cell in use.
+    pub fn is_empty(&self, axes: &[Axis]) -> bool {
+        axes.iter().flat_map(|axis| &axis.also).any(|set| self.is_closed(set))
+    }
+
     /// How many cells the axes span.
     pub fn extent(&self, axes: &[Axis]) -> u128 {
         axes.iter().map(|axis| self.positions(axis).count()).fold(1, u128::saturating_mul)

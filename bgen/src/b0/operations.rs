@@ -205,10 +205,12 @@ impl<'a> Checker<'a> {
     fn require_fixed_size(&mut self, formal: SymbolId) {
         if self.program.shapes.get(&formal).is_some_and(|shape| shape.is_sized_at_run_time()) {
             let symbol = &self.program.symbols[formal];
-            let message =
-                format!("the size of `{}` depends on a parameter of the root", symbol.name);
+            let message = format!(
+                "the size of `{}` is zero or depends on a parameter of the root",
+                symbol.name
+            );
             let error = Diagnostic::error(codes::NO_CONCRETE_TYPE, symbol.span, message);
-            self.sink.push(error.help("import the machine with a constant for that parameter"));
+            self.sink.push(error.help("the root exchanges arrays of a fixed size only"));
         }
     }
 

@@ -65,6 +65,7 @@ impl<'p> Lowerer<'p, '_> {
                 let ty = self.array_type(shape, axes, site.is_none().then(|| value.ty.clone()));
                 return repeated(&ty, axes.len(), value);
             }
+            _ if checked.is_empty(axes) => return self.default_value(shape),
             (_, Some((Op::SetOf, _))) if maplets(resolved).is_some() => {
                 let (indices, values) = maplets(resolved).unwrap_or_default();
                 let mut cells: Vec<_> =
