@@ -19,6 +19,7 @@ mod types;
 mod visit;
 
 pub use code::*;
+pub use effects::site_of;
 pub use program::*;
 pub use types::*;
 pub use visit::{Node, walk};

@@ -137,8 +137,34 @@ impl Stmt {
 pub fn walk<'a>(block: &'a [Stmt], visit: &mut impl FnMut(Node<'a>)) {
     for stmt in block {
         visit(Node::Stmt(stmt));
-        let (expressions, blocks) = stmt.parts();
-        expressions.into_iter().for_each(|expr| expr.walk(visit));
-        blocks.into_iter().for_each(|block| walk(block, visit));
+        // Every pass comes through here, so it does without the lists that `parts` builds.
+        match stmt {
+            Stmt::Assign { target, value } => {
+                [target, value].into_iter().for_each(|it| it.walk(visit))
+            }
+            Stmt::Call { inputs, .. } => {
+                inputs.iter().chain(stmt.targets()).for_each(|it| it.walk(visit))
+            }
+            Stmt::If { branches, otherwise } => {
+                branches.iter().for_each(|(condition, _)| condition.walk(visit));
+                branches
+                    .iter()
+                    .map(|(_, block)| block)
+                    .chain([otherwise])
+                    .for_each(|it| walk(it, visit));
+            }
+            Stmt::Match { selector, arms, otherwise } => {
+                selector.walk(visit);
+                arms.iter()
+                    .map(|(_, block)| block)
+                    .chain([otherwise])
+                    .for_each(|it| walk(it, visit));
+            }
+            Stmt::While { condition, body } => {
+                condition.walk(visit);
+                walk(body, visit);
+            }
+            Stmt::Check { condition: operand, .. } | Stmt::Discard(operand) => operand.walk(visit),
+        }
     }
 }
