@@ -11,6 +11,8 @@ mod generate;
 mod logic;
 mod report;
 mod solve;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -10,7 +10,7 @@ use super::{Counterexample, Finding, Subject, Topic, Verdict, codes};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::output::File;
 use crate::syntax::ComponentKind;
-use crate::typing::Component;
+use crate::typing::{Component, ExprKind};
 
 /// The conditions of the paper's `Context_I`.
 const CONDITIONS: [&str; 11] = [
@@ -147,6 +147,7 @@ impl<'a> Proof<'a> {
             Verdict::Evident | Verdict::Proved => return None,
             Verdict::Refuted(counterexample) => {
                 let mut lines = counterexample.lines();
+                lines.extend(self.other_value(counterexample));
                 if finding.topic == Topic::Fault
                     && section.component.kind != ComponentKind::Implementation
                 {
@@ -178,6 +179,18 @@ impl<'a> Proof<'a> {
                 .into_iter()
                 .fold(diagnostic, |it, span| it.related(span, "asked for here")),
         )
+    }
+
+    /// Explains a counterexample in which a constant does not have the value that VALUES gives it.
+    fn other_value(&self, counterexample: &Counterexample) -> Option<String> {
+        let development = self.subject.development;
+        let components = development.modules.values().flat_map(|module| &module.components);
+        components.flat_map(|component| &component.values).find_map(|entry| {
+        let name = &development.symbols[entry.symbol].name;
+        let ExprKind::Integer(value) = &entry.value.kind else { return None };
+        let differs = counterexample.start.iter().any(|it| *it.0 == **name && it.1 != value.to_string());
+        differs.then(|| format!("`{name}` is valued {value}, but only its PROPERTIES are known here; they may have to say more"))
+    })
     }
 
     /// A table for each component.

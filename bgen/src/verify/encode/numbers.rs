@@ -12,6 +12,11 @@ const MAX_EXPONENT: u32 = 128;
 const PINNED_EXPONENT: u32 = 4;
 /// A counterexample may depend on a bit operation on this many bits.
 const PINNED_BITS: u32 = 8;
+/// The numbers of low bits that masks commonly keep.
+const MASKS: [u32; 8] = [0, 1, 2, 3, 4, 7, 8, 16];
+/// The bits of the machine types, without the sign.
+const WIDTHS: [u32; 8] = [7, 8, 15, 16, 31, 32, 63, 64];
+const MAX_SHIFT: u32 = 64;
 
 impl Logic {
     /// `left / right`, which rounds toward zero.
@@ -63,46 +68,88 @@ impl Logic {
         self.noted("`**`", value, self.implies(defined, facts), pin)
     }
 
+    /// `shift(2**count)`, case by case, so that it is linear.
+    fn by_count(&self, count: Term, shift: impl Fn(Term) -> Term) -> Term {
+        let beyond = self.unspecified("shifted", &[shift(count), count], Sort::Int);
+        let exact = (0..=MAX_SHIFT).rfold(beyond, |rest, bits| {
+            self.ite(self.equal(count, self.int(bits)), shift(self.two_to(bits)), rest)
+        });
+        let is_listed = self.between(self.int(0), count, self.int(MAX_SHIFT));
+        self.noted("a shift", exact, self.bool(true), is_listed)
+    }
+
+    fn two_to(&self, bits: u32) -> Term {
+        self.int(BigInt::from(1) << bits)
+    }
+
     /// `value * 2**count`, wrapped into `low..high`.
     pub fn shifted_left(&self, value: Term, count: Term, low: Term, high: Term) -> Term {
-        let shifted = self.multiply(value, self.power(self.int(2), count));
+        let shifted = self.by_count(count, |factor| self.multiply(value, factor));
         let modulus = self.offset(self.subtract(high, low), 1);
-        let wrapped = self.add(low, self.modulo(self.subtract(shifted, low), modulus));
-        let inside = self.implies(self.at_most(low, high), self.between(low, wrapped, high));
-        self.noted("a shift", wrapped, inside, self.bool(true))
+        self.add(low, self.modulo(self.subtract(shifted, low), modulus))
     }
 
     /// `value / 2**count`, rounded down.
     pub fn shifted_right(&self, value: Term, count: Term) -> Term {
-        let shifted = self.unspecified("shifted", &[value, count], Sort::Int);
-        let zero = self.int(0);
+        let (shifted, zero) = (self.by_count(count, |factor| self.div(value, factor)), self.int(0));
         let inside = self.between(self.lesser(zero, value), shifted, self.greater(zero, value));
-        let exact = self.equal(shifted, self.div(value, self.power(self.int(2), count)));
-        self.noted("a shift", shifted, inside, exact)
+        self.noted(
+            "a shift",
+            shifted,
+            self.implies(self.at_most(zero, count), inside),
+            self.bool(true),
+        )
     }
 
-    /// `BitAnd`, `BitOr` or `BitXor`. A proof knows that the result is as narrow as the operands.
+    /// `BitAnd`, `BitOr` or `BitXor`. The last two follow from the first by arithmetic.
     pub fn bitwise(&self, op: Op, left: Term, right: Term) -> Term {
-        let value = self.unspecified(format!("{op:?}"), &[left, right], Sort::Int);
-        let power = |bits: u32| self.int(BigInt::from(1) << bits);
+        let (both, sum) = (self.bit_and(left, right), self.add(left, right));
+        match op {
+            Op::BitAnd => both,
+            Op::BitOr => self.subtract(sum, both),
+            _ => self.subtract(sum, self.add(both, both)),
+        }
+    }
+
+    /// A proof knows bounds on the result, and its value under a mask of low bits.
+    fn bit_and(&self, left: Term, right: Term) -> Term {
+        let table = self.unspecified("and", &[], Sort::map(&[Sort::Int, Sort::Int], Sort::Int));
+        let (value, zero) = (self.select(table, &[left, right]), self.int(0));
+        let either = self.subtract(self.add(left, right), value);
         let both_in = |low, high| self.and([left, right].map(|it| self.between(low, it, high)));
-        let closed = |low, high| self.implies(both_in(low, high), self.between(low, value, high));
-        let facts = (0..=64).flat_map(|bits| {
-            let high = self.offset(power(bits), -1);
-            [closed(self.int(0), high), closed(self.negate(power(bits)), high)]
-        });
+        let mut facts = vec![self.implies(self.equal(left, right), self.equal(value, left))];
+        let mut masked = Vec::new();
+        for (one, other) in [(left, right), (right, left)] {
+            let as_negative = self.and([self.at_most(value, other), self.less(either, zero)]);
+            facts.push(self.ite(
+                self.at_most(zero, one),
+                self.between(zero, value, one),
+                as_negative,
+            ));
+            for bits in MASKS {
+                let is_mask = self.equal(one, self.offset(self.two_to(bits), -1));
+                facts.push(
+                    self.implies(is_mask, self.equal(value, self.modulo(other, self.two_to(bits)))),
+                );
+                masked.push(is_mask);
+            }
+        }
+        for bits in WIDTHS {
+            let (low, high) = (self.negate(self.two_to(bits)), self.offset(self.two_to(bits), -1));
+            let results = [value, either, self.subtract(either, value)];
+            facts.push(self.implies(
+                both_in(low, high),
+                self.and(results.map(|it| self.between(low, it, high))),
+            ));
+        }
         let digits = (0..PINNED_BITS).map(|at| {
-            let bit =
-                |it| self.equal(self.modulo(self.div(it, power(at)), self.int(2)), self.int(1));
-            let set = match op {
-                Op::BitAnd => self.and([bit(left), bit(right)]),
-                Op::BitOr => self.or([bit(left), bit(right)]),
-                _ => self.not(self.equal(bit(left), bit(right))),
+            let bit = |it| {
+                self.equal(self.modulo(self.div(it, self.two_to(at)), self.int(2)), self.int(1))
             };
-            self.ite(set, power(at), self.int(0))
+            self.ite(self.and([bit(left), bit(right)]), self.two_to(at), zero)
         });
-        let narrow = both_in(self.int(0), self.offset(power(PINNED_BITS), -1));
-        let pin = self.and([narrow, self.equal(value, self.sum(digits))]);
-        self.noted("a bit operation", value, self.and(facts), pin)
+        let narrow = both_in(zero, self.offset(self.two_to(PINNED_BITS), -1));
+        masked.push(self.and([narrow, self.equal(value, self.sum(digits))]));
+        self.noted("a bit operation", value, self.and(facts), self.or(masked))
     }
 }

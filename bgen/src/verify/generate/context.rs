@@ -106,7 +106,8 @@ impl<'a> Generator<'a> {
                 .filter(|&it| self.encoder.abstract_set(it).is_some());
             for symbol in sets.chain(component.constants.iter().map(|it| it.symbol)) {
                 let cell = self.encoder.cell(scope, symbol);
-                unknowns.entry(cell).or_insert(Unknown::new(scope, cell));
+                let definition = self.native(cell.symbol).map(|native| (ScopeId::COMMON, native));
+                unknowns.entry(cell).or_insert(Unknown { definition, ..Unknown::new(scope, cell) });
             }
         }
         for entry in &self.component().values {

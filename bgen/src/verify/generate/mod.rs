@@ -12,6 +12,7 @@ mod constants;
 mod context;
 mod execute;
 mod instances;
+mod local;
 mod loops;
 mod obligation;
 mod operations;

@@ -9,7 +9,7 @@ use super::obligation::Role;
 use super::simulation::Gluing;
 use super::{Generator, Mode};
 use crate::syntax::ComponentKind;
-use crate::typing::{Operation, SymbolId};
+use crate::typing::SymbolId;
 use crate::verify::Topic;
 use crate::verify::encode::{Cell, Clause, ScopeId};
 
@@ -267,84 +267,8 @@ impl<'a> Generator<'a> {
             .into_iter()
             .for_each(|it| self.check_conjuncts(it, Topic::Invariant, Some(self.site), &words));
     }
-
-    /// The specification of a local operation is well defined.
-    pub(super) fn local_specification(&mut self, symbol: SymbolId) {
-        let Some(specification) = self.assume_local_call(symbol, None) else { return };
-        self.translations.clear();
-        let what = format!("the precondition of `{}`", self.name(symbol));
-        preconditions(specification).into_iter().for_each(|it| self.assume_own(it, &what));
-        self.run(specification.scope, split_precondition(specification.operation).1);
-    }
-
-    /// The body of a local operation does what its specification says, to every variable.
-    pub(super) fn local_operation(&mut self, symbol: SymbolId) {
-        let scope = self.scope();
-        let Some(operation) = self.component().operations.iter().find(|it| it.symbol == symbol)
-        else {
-            return self.logic.give_up(format!("`{}` has no body", self.name(symbol)));
-        };
-        let Some(specification) = self.assume_local_call(symbol, Some(operation)) else { return };
-        let own = Procedure { scope, operation };
-        self.assume_all(&preconditions(specification));
-        self.assume_stored(&self.own_cells(scope));
-        self.assume_linked_ranges();
-        self.assume_signature(own);
-        let (_, specified) = split_precondition(specification.operation);
-        let mut written = self.writes(scope, specified);
-        written.extend(self.writes(scope, &operation.body));
-        let variables =
-            self.instances[&scope].variables.iter().filter(|it| written.contains(&it.cell));
-        let pairs =
-            variables.map(|variable| (variable.symbol, variable.cell, variable.cell)).collect();
-        let gluing =
-            Gluing { pairs, outputs: self.paired_outputs(specification, own), predicate: None };
-        let concrete = |this: &mut Self| {
-            this.run(scope, &operation.body);
-            this.check_outputs_in_code(own);
-        };
-        self.simulate(concrete, |this| this.run(scope, specified), &gluing, "");
-    }
-
-    /// A local operation runs in the middle of another, so the invariant of its component need not hold.
-    fn assume_local_call(
-        &mut self,
-        symbol: SymbolId,
-        body: Option<&'a Operation>,
-    ) -> Option<Procedure<'a>> {
-        let scope = self.scope();
-        let specification = self.called(scope, symbol)?;
-        self.site = body.unwrap_or(specification.operation).span;
-        self.assume_constants();
-        self.translate();
-        let linked = self.scopes_where(|other, it| {
-            other != scope && (it.top == scope || self.is_seen_only(other))
-        });
-        let (kept, _) = self.split_invariants(&linked);
-        self.declare_state(&linked, &kept, &[]);
-        self.assume_all(&kept);
-        let above = self.scopes_where(|other, _| other != scope && !linked.contains(&other));
-        self.declare_state(&above, &[], &[]);
-        let texts: Vec<_> = body.into_iter().chain([specification.operation]).collect();
-        let is_used = |cell: &Cell| texts.iter().any(|it| mentions(it, cell.symbol));
-        let used: Vec<_> = self.own_cells(scope).into_iter().filter(is_used).collect();
-        self.declare_state(&[scope], &[], &used);
-        let procedures: Vec<_> =
-            texts.into_iter().map(|operation| Procedure { scope, operation }).collect();
-        self.declare_signature(symbol, &procedures, &preconditions(specification));
-        self.start();
-        Some(specification)
-    }
 }
 
 pub fn preconditions(procedure: Procedure) -> Vec<Clause> {
     split_precondition(procedure.operation).0.into_iter().map(|it| (procedure.scope, it)).collect()
-}
-
-fn mentions(operation: &Operation, symbol: SymbolId) -> bool {
-    let mut found = false;
-    operation.body.walk(&mut |part| {
-        found |= part.parts().0.iter().any(|formula| formula.mentions(&|&name| name == symbol));
-    });
-    found
 }

@@ -5,9 +5,10 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 use super::Generator;
 use super::code::Translation;
 use super::instances::{Procedure, creates};
+use crate::arena::Id;
 use crate::b0::{self, InstanceId, InstanceKind, Program, Scalar, ScalarKind, Shape};
 use crate::syntax::Op;
-use crate::typing::{Expr, Subst, SubstKind, SymbolId, SymbolKind, Type};
+use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolId, SymbolKind, Type};
 use crate::verify::encode::{Cell, Form, ScopeId, Set, Traits, Unknown, Value};
 use crate::verify::logic::Term;
 
@@ -172,6 +173,17 @@ impl<'a> Generator<'a> {
                     .values()
                     .any(|it| matches!(it.kind, SymbolKind::Set(_)) && it.span == definition.span);
         (symbol.kind != SymbolKind::Parameter && !is_arbitrary).then(|| self.value_in_code(first))
+    }
+
+    /// The machine operation that the B0 check has bound a constant to. Only the check makes lambdas
+    /// over names of its own.
+    pub(super) fn native(&self, constant: SymbolId) -> Option<&'a Expr> {
+        let definition = self.subject.program?.definitions.get(&constant)?;
+        let ExprKind::Bind(_, names, _) = &definition.kind else { return None };
+        names
+            .iter()
+            .all(|name| name.index() >= self.subject.development.symbols.len())
+            .then_some(definition)
     }
 
     /// Evaluates a formula of the B0 check. What has no value here yet takes its definition there.

@@ -74,7 +74,14 @@ impl Inquiry<'_> {
         formulas
             .extend(hypotheses.into_iter().map(|it| logic.not(logic.skolemise(logic.not(it)).0)));
         formulas.extend(logic.size_lemmas(&formulas));
-        let symbols: Vec<_> = formulas.iter().map(|&formula| logic.symbols(formula)).collect();
+        // A quantified hypothesis that names nothing is simply true or false, so it stands apart.
+        let stands_apart =
+            |at, formula| at > 0 && logic.is_quantified(formula) && !logic.has_variables(formula);
+        let symbols = formulas
+            .iter()
+            .enumerate()
+            .map(|(at, &it)| if stands_apart(at, it) { Vec::new() } else { logic.symbols(it) });
+        let symbols: Vec<_> = symbols.collect();
         let pick = |group: Vec<usize>| group.into_iter().map(|at| formulas[at]).collect::<Vec<_>>();
         let mut groups = linked_groups(&symbols).into_iter().map(pick);
         let core = groups.next().unwrap_or_default();
