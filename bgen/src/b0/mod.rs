@@ -5,7 +5,7 @@ mod build;
 mod calls;
 mod choice;
 mod code;
-mod codes;
+pub mod codes;
 mod computable;
 mod constants;
 mod data;

@@ -14,13 +14,13 @@ use serde_json::{Value, json};
 use super::model::Model;
 use super::terminal::{self, Format};
 use super::{Outcome, Status};
-use crate::diagnostic::{self, Diagnostic, Sink, Sources};
+use crate::diagnostic::{self, Diagnostic, Sources};
 use crate::link::{self, End};
 use crate::options::Options;
 use crate::pipeline::{Session, on_large_stack};
 use crate::source::{Disk, Reader};
 use crate::typing::Component;
-use crate::verify::{self, Limits, Settings, Solver, Subject, Tally};
+use crate::verify::{self, Code, Limits, Settings, Solver, Subject, Tally};
 use crate::{Text, b0, output};
 
 const EXAMPLES: &str = "\
@@ -130,17 +130,13 @@ impl Run<'_> {
             return Ok(());
         };
         let sources = &report.sources;
-        let translate = || b0::check(&development, &options, sources, &mut Sink::default());
-        let program = (!self.arguments.no_code).then(translate).flatten();
+        let code =
+            (!self.arguments.no_code).then(|| Code::of(&development, &options, sources)).flatten();
         let use_pattern = !self.arguments.no_pattern;
-        let subject = Subject {
-            development: &development,
-            program: program.as_ref(),
-            int: options.int,
-            use_pattern,
-        };
+        let subject =
+            Subject { use_pattern, ..Subject::new(&development, code.as_ref(), &options) };
         self.prove(&subject, sources)?;
-        if program.is_none() && !self.arguments.no_code && self.arguments.format == Format::Text {
+        if code.is_none() && !self.arguments.no_code && self.arguments.format == Format::Text {
             let root = &development.modules[development.root].name;
             terminal::print(&format!(
                 "note: `{root}` does not pass `bgen check`, so this proof says nothing of generated code\n\n"

@@ -6,6 +6,7 @@ use std::ops::AddAssign;
 use serde_json::{Value, json};
 
 use super::generate::{Purpose, Task, Unit};
+use super::logic::PREAMBLE;
 use super::{Counterexample, Finding, Subject, Topic, Verdict, codes};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::output::File;
@@ -39,6 +40,8 @@ struct Section<'a> {
     obligations: Vec<Finding>,
     /// The first clause of each unit that is contradictory.
     contradictions: Vec<Finding>,
+    /// The first check on unbounded data that is not proved.
+    overflow: Option<Finding>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,9 +90,12 @@ impl<'a> Proof<'a> {
         let section = |units: &[Unit]| {
             let own =
                 std::iter::from_fn(|| findings.next_if(|it| is_together(&it.unit, &units[0])));
-            let (obligations, mut contradictions): (Vec<_>, Vec<_>) =
+            let (obligations, others): (Vec<_>, Vec<_>) =
                 own.partition(|it| it.purpose == Purpose::Prove);
-            contradictions.retain(|it| matches!(it.verdict, Verdict::Evident | Verdict::Proved));
+            let (mut contradictions, advice): (Vec<_>, Vec<_>) =
+                others.into_iter().partition(|it| it.purpose == Purpose::Warn);
+            contradictions.retain(Finding::is_proved);
+            let overflow = advice.into_iter().find(|it| !it.is_proved());
             // Once the clauses of a component are contradictory, so is all that follows them.
             if contradictions.first().is_some_and(|it| matches!(it.unit.task, Task::Clauses)) {
                 contradictions.truncate(1);
@@ -100,6 +106,7 @@ impl<'a> Proof<'a> {
                 is_pattern,
                 obligations,
                 contradictions,
+                overflow,
             }
         };
         Self { subject, sections: units.chunk_by(is_together).map(section).collect() }
@@ -122,6 +129,12 @@ impl<'a> Proof<'a> {
             }));
             diagnostics
                 .extend(section.obligations.iter().filter_map(|it| self.diagnostic(section, it)));
+            diagnostics.extend(section.overflow.iter().map(|finding| {
+    let name = &section.component.name.text;
+    let message = format!("code generated from `{name}` may overflow, so this proof does not justify `--proved`");
+    let cure = format!("it is not proved that {}\nbound the data that are typed as INTEGER or NATURAL", finding.text);
+    Diagnostic::warning(codes::MAY_OVERFLOW, finding.span, message).help(cure)
+}));
         }
         for operation in self.subject.program.iter().flat_map(|program| program.interface()) {
             diagnostics.extend(operation.precondition.unchecked.iter().map(|text| {
@@ -294,7 +307,7 @@ impl<'a> Proof<'a> {
                 let path = path.replace(|it: char| !it.is_alphanumeric() && it != '.', "_");
                 files.push(File {
                     path,
-                    text: format!("; {heading}\n{script}(check-sat)\n"),
+                    text: format!("; {heading}\n{PREAMBLE}{script}(check-sat)\n"),
                     scaffold: false,
                 });
             }
@@ -304,6 +317,10 @@ impl<'a> Proof<'a> {
 }
 
 impl Finding {
+    fn is_proved(&self) -> bool {
+        matches!(self.verdict, Verdict::Evident | Verdict::Proved)
+    }
+
     fn claim(&self) -> String {
         let condition = self
             .condition

@@ -10,9 +10,10 @@ use super::calls::{outer_guards, split_precondition};
 use super::execute::{Place, Step};
 use super::instances::Procedure;
 use super::operations::Version;
-use super::{Claim, Generator, Moment, Task};
+use super::{Claim, Generator, Moment, Purpose, Task};
 use crate::b0::{self, InstanceId, InstanceKind, Program, Shape};
 use crate::diagnostic::Span;
+use crate::interval::Interval;
 use crate::syntax::ComponentKind;
 use crate::typing::{SetId, SymbolId};
 use crate::verify::Topic;
@@ -59,6 +60,20 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// Like [`Self::check_in_code`], for a check that a number is in a range.
+    fn check_range(&mut self, claim: &Claim, check: Check<'_, 'a>) {
+        let first = self.obligations.len();
+        self.check_in_code(claim, check);
+        let is_wide =
+            |it: &Translation| !Interval::I32.hull(Interval::U32).covers(it.instance.arithmetic);
+        if self.subject.has_unbounded_data
+            && !self.is_implementation_code()
+            && self.translations.iter().any(is_wide)
+        {
+            self.obligations[first..].iter_mut().for_each(|it| it.purpose = Purpose::Advise);
+        }
+    }
+
     fn assume_in_code(&mut self, at: usize, fact: Term) {
         let known = &mut self.translations[at].known;
         *known = self.logic.and([*known, self.logic.implies(self.path, fact)]);
@@ -92,7 +107,7 @@ impl<'a> Generator<'a> {
             claim.text += " is in INT";
             return self.oblige(claim, fits(self, self.subject.int));
         }
-        self.check_in_code(&claim, &mut |this, at| {
+        self.check_range(&claim, &mut |this, at| {
             let range = this.translations[at].instance.arithmetic;
             Some((fits(this, range), format!(" does not overflow {range}")))
         });
@@ -129,7 +144,7 @@ impl<'a> Generator<'a> {
             ..Claim::new(Topic::Fault, span, what.replace("{}", self.name(symbol)))
         };
         let ty = &self.encoder.symbols[symbol].ty;
-        self.check_in_code(&claim, &mut |this, at| this.fits(at, shape(this, at)?, ty, value));
+        self.check_range(&claim, &mut |this, at| this.fits(at, shape(this, at)?, ty, value));
     }
 
     fn shape(&self, at: usize, cell: Cell) -> Option<&'a Shape> {
@@ -150,7 +165,7 @@ impl<'a> Generator<'a> {
         };
         let claim =
             Claim::new(Topic::Fault, place.target.span, format!("what is stored in {name}"));
-        self.check_in_code(&Claim { shown: vec![shown], ..claim }, &mut |this, at| {
+        self.check_range(&Claim { shown: vec![shown], ..claim }, &mut |this, at| {
             let part = |shape: &'a Shape, step: &Step| match step {
                 Step::Field(index) => shape.parts().get(*index).copied(),
                 Step::Index(..) => shape.parts().first().copied(),
@@ -348,8 +363,7 @@ impl<'a> Generator<'a> {
                 .flat_map(|it| &it.variables);
             let ranges =
                 stored.filter(is_copy).filter_map(|copy| program.shapes.get(copy)?.ranges());
-            let range =
-                ranges.map(|(declared, _)| declared).reduce(crate::interval::Interval::hull);
+            let range = ranges.map(|(declared, _)| declared).reduce(Interval::hull);
             if let Some(range) = range.filter(|_| symbol.ty == crate::typing::Type::Integer) {
                 let fact =
                     self.logic.contains(&self.encoder.range(range), &self.encoder.read(cell));

@@ -31,6 +31,9 @@ pub enum Purpose {
     Prove,
     /// The goal says that a clause is contradictory. A proof of it is a warning.
     Warn,
+    /// The goal is that unbounded data of a specification fit the 64 bits that code gives them. The
+    /// model is right without that, so anything but a proof is only a warning.
+    Advise,
 }
 
 /// An obligation in the user's terms.

@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-pub use script::{Pins, Script};
+pub use script::{PREAMBLE, Pins, Script};
 
 use crate::Text;
 use crate::typing::SetId;

@@ -12,6 +12,9 @@ use num_traits::Signed;
 use super::{Head, Logic, Sort, Term};
 use crate::arena::Id;
 
+/// What comes before a script.
+pub const PREAMBLE: &str = "(set-option :produce-models true)\n(set-logic ALL)\n";
+
 /// Whether to assert the pins of the notes as well as their facts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pins {
@@ -194,10 +197,10 @@ impl<'a> Script<'a> {
     }
 
     fn declare(&mut self, survey: &Survey) {
-        let mut text = String::from("(set-option :produce-models true)\n(set-logic ALL)\n");
+        let mut text = String::new();
         for (set, count) in &survey.enumerations {
             let elements: String = (0..*count).map(|at| format!("(e{set}_{at})")).collect();
-            _ = writeln!(text, "(declare-datatypes ((E{set} 0)) (({elements})))");
+            _ = writeln!(text, "(declare-datatypes ((E{set}_{count} 0)) (({elements})))");
         }
         for (&symbol, &arity) in &self.arities {
             let mut arguments: Vec<_> = self.loose(symbol).values().map(sort_text).collect();
@@ -406,7 +409,7 @@ fn sort_text(sort: &Sort) -> String {
     match sort {
         Sort::Bool => "Bool".into(),
         Sort::Int => "Int".into(),
-        Sort::Enum(set, _) => format!("E{}", set.index()),
+        Sort::Enum(set, count) => format!("E{}_{count}", set.index()),
         Sort::Map(sorts) => format!("(Array {} {})", sort_text(&sorts.0), sort_text(&sorts.1)),
     }
 }

@@ -5,6 +5,7 @@
 //! prove the goal if they cannot.
 
 mod counterexample;
+mod process;
 mod reply;
 mod solver;
 
@@ -59,8 +60,8 @@ impl Inquiry<'_> {
             Effort { deadline: Instant::now() + self.settings.solver.limits.time, steps: u64::MAX };
         match obligation.purpose {
             _ if is_evident => (Verdict::Evident, Some(script.text)),
-            Purpose::Prove => self.decide(&question, script, effort),
-            Purpose::Warn => match self.settings.solver.ask(&script, &[], effort.slight()) {
+            Purpose::Prove | Purpose::Advise => self.decide(&question, script, effort),
+            Purpose::Warn => match self.settings.solver.ask(&script, effort.slight()) {
                 Answer::Unsatisfiable => (Verdict::Proved, None),
                 _ => (Verdict::Unknown(String::new()), None),
             },
@@ -100,7 +101,7 @@ impl Inquiry<'_> {
     ) -> (Verdict, Option<String>) {
         let solver = self.settings.solver;
         let sooner = effort.deadline - solver.limits.time / 4;
-        let answer = solver.ask(&script, &[], Effort { deadline: sooner, ..effort });
+        let answer = solver.ask(&script, Effort { deadline: sooner, ..effort });
         if answer == Answer::Unsatisfiable {
             return (Verdict::Proved, Some(script.text));
         }
@@ -140,15 +141,15 @@ impl Inquiry<'_> {
         // What names nothing is true or false, and a solver is better at showing that it cannot be false.
         if !logic.has_variables(all) {
             let denial = Script::new(logic, &[logic.not(logic.skolemise(all).0)], Pins::Omit);
-            if solver.ask(&denial, &[], effort.slight()) == Answer::Unsatisfiable {
+            if solver.ask(&denial, effort.slight()) == Answer::Unsatisfiable {
                 return Answer::Satisfiable(Vec::new());
             }
         }
         let script = Script::new(logic, hypotheses, Pins::Omit);
-        match (solver.ask(&script, &[], effort), script.inexact) {
+        match (solver.ask(&script, effort), script.inexact) {
             (Answer::Satisfiable(_), Some(about)) => {
                 let pinned = Script::new(logic, hypotheses, Pins::Assert);
-                let answer = pinned.inexact.is_none().then(|| solver.ask(&pinned, &[], effort));
+                let answer = pinned.inexact.is_none().then(|| solver.ask(&pinned, effort));
                 answer
                     .filter(|it| matches!(it, Answer::Satisfiable(_)))
                     .unwrap_or(Answer::Unknown(approximated(about)))
@@ -164,7 +165,7 @@ impl Inquiry<'_> {
             return Verdict::Unknown(approximated(about));
         }
         let sketch = Sketch::new(self, &script, &question.core, &question.witnesses);
-        match self.settings.solver.ask(&script, &sketch.probes, effort) {
+        match self.settings.solver.ask_for(&script, &sketch.probes, effort) {
             Answer::Satisfiable(values) => Verdict::Refuted(sketch.fill(&values)),
             Answer::Unknown(reason) => Verdict::Unknown(reason),
             Answer::Unsatisfiable => {

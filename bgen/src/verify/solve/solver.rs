@@ -1,18 +1,20 @@
-//! Runs z3 or cvc5, as one process for each question.
+//! Puts questions to z3 or cvc5.
 
 use std::collections::HashMap;
-use std::io::{self, Read, Write};
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::{Mutex, mpsc};
+use std::process::Command;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::process::{MAX_WARM_BYTES, Warm, run};
 use super::reply::{Datum, Reply};
-use crate::verify::logic::Script;
+use crate::verify::logic::{PREAMBLE, Script};
 
 /// The effort of the first round, in the solver's own steps. Each round has eight times the last.
 const FIRST_EFFORT: u64 = 250_000;
-const MAX_OUTPUT_BYTES: u64 = 16 << 20;
+/// What a warm solver may spend before the question goes to a fresh one.
+const WARM_EFFORT: u64 = 40_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -34,6 +36,8 @@ pub struct Solver {
     pub(super) limits: Limits,
     /// Many obligations share hypotheses that are asked about on their own.
     answers: Mutex<HashMap<String, Answer>>,
+    /// The idle ones. `None` unless the program is known to be z3.
+    warm: Option<Mutex<Vec<Warm>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,13 +67,15 @@ impl Solver {
                 Duration::from_secs(30),
             ) {
                 Ok(version) => {
-                    let is_cvc5 = version.is_some_and(|text| text.to_lowercase().contains("cvc5"));
+                    let version = version.unwrap_or_default().to_lowercase();
+                    let is_cvc5 = version.contains("cvc5");
                     let family = if is_cvc5 { Family::Cvc5 } else { Family::Z3 };
                     return Ok(Self {
                         program: program.to_owned(),
                         family,
                         limits,
                         answers: Mutex::default(),
+                        warm: version.starts_with("z3").then(Mutex::default),
                     });
                 }
                 Err(error) => failure = Some(error),
@@ -87,22 +93,52 @@ impl Solver {
         ))
     }
 
-    /// Tries each strategy with a little effort, then with more, until one answers or time is up.
-    pub(super) fn ask(&self, script: &Script, probes: &[String], effort: Effort) -> Answer {
-        let request = format!("(get-value (true {}))\n", probes.join(" "));
-        let key = format!("{}{request}", script.text);
-        if let Some(answer) =
-            self.answers.lock().ok().and_then(|answers| answers.get(&key).cloned())
-        {
+    /// Whether a script has a model.
+    pub(super) fn ask(&self, script: &Script, effort: Effort) -> Answer {
+        let known = self.answers.lock().ok().and_then(|answers| answers.get(&script.text).cloned());
+        if let Some(answer) = known {
             return answer;
         }
-        let answer = self.escalate(script, &request, probes.len(), effort);
-        if !matches!(answer, Answer::Unknown(_)) && key.len() < 1 << 14 {
-            _ = self.answers.lock().map(|mut answers| answers.insert(key, answer.clone()));
+        let answer =
+            self.ask_warm(script, effort).unwrap_or_else(|| self.ask_for(script, &[], effort));
+        if !matches!(answer, Answer::Unknown(_)) && script.text.len() < MAX_WARM_BYTES {
+            _ = self
+                .answers
+                .lock()
+                .map(|mut answers| answers.insert(script.text.clone(), answer.clone()));
         }
         answer
     }
 
+    fn ask_warm(&self, script: &Script, effort: Effort) -> Option<Answer> {
+        let is_easy = !script.is_nonlinear && script.text.len() < MAX_WARM_BYTES;
+        let pool = self.warm.as_ref().filter(|_| is_easy)?;
+        let limit = format!("rlimit={}", self.limits.steps.unwrap_or(u64::MAX).min(WARM_EFFORT));
+        let start = || Warm::start(Command::new(&self.program).args(["-in", "-smt2", &limit])).ok();
+        let idle = pool.lock().ok()?.pop();
+        let mut warm = idle.or_else(start)?;
+        let time = effort.deadline.saturating_duration_since(Instant::now()) / 3;
+        let answer = match warm.check(&script.text, time)?.as_str() {
+            "unsat" => Answer::Unsatisfiable,
+            "sat" => Answer::Satisfiable(Vec::new()),
+            _ => return None,
+        };
+        pool.lock().ok()?.push(warm);
+        Some(answer)
+    }
+
+    /// Also asks for the values of some terms. The solver is always a fresh one, so that they do not
+    /// depend on what was asked before.
+    pub(super) fn ask_for(&self, script: &Script, probes: &[String], effort: Effort) -> Answer {
+        self.escalate(
+            script,
+            &format!("(get-value (true {}))\n", probes.join(" ")),
+            probes.len(),
+            effort,
+        )
+    }
+
+    /// Tries each strategy with a little effort, then with more, until one answers or time is up.
     fn escalate(&self, script: &Script, request: &str, probes: usize, effort: Effort) -> Answer {
         let mut strategies = self.strategies(script);
         let most = self.limits.steps.unwrap_or(u64::MAX).min(effort.steps);
@@ -187,7 +223,8 @@ impl Solver {
                 format!("--rlimit-per={}", steps.div_ceil(8)),
             ]),
         };
-        let input = format!("{}{check}\n(get-info :reason-unknown)\n{request}", script.text);
+        let input =
+            format!("{PREAMBLE}{}{check}\n(get-info :reason-unknown)\n{request}", script.text);
         match run(command.args(options), input, time) {
             Ok(Some(output)) => Reply::read(&output),
             Ok(None) => Reply::Interrupted,
@@ -208,24 +245,4 @@ impl Effort {
     pub fn slight(self) -> Self {
         Self { steps: FIRST_EFFORT, ..self }
     }
-}
-
-/// The standard output of a program, or `None` if it had to be stopped.
-fn run(command: &mut Command, input: String, time: Duration) -> io::Result<Option<String>> {
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-    let (stdin, stdout) = (child.stdin.take(), child.stdout.take());
-    let (sender, receiver) = mpsc::channel();
-    // A solver that stops reading shows in what it has printed.
-    let writer = std::thread::Builder::new()
-        .spawn(move || stdin.map(|mut it| it.write_all(input.as_bytes())));
-    let reader = std::thread::Builder::new().spawn(move || {
-        let mut output = Vec::new();
-        _ = stdout.map(|stdout| stdout.take(MAX_OUTPUT_BYTES).read_to_end(&mut output));
-        _ = sender.send(output);
-    });
-    let output = writer.and(reader).map(|_| receiver.recv_timeout(time).ok());
-    _ = child.kill();
-    child.wait()?;
-    Ok(output?.map(|output| String::from_utf8_lossy(&output).into_owned()))
 }

@@ -7,9 +7,9 @@ mod programs;
 
 use std::time::Duration;
 
-use super::{Limits, Settings, Solver, Subject, Tally, verify};
-use crate::b0;
-use crate::diagnostic::{Sink, render};
+use super::{Code, Limits, Settings, Solver, Subject, Tally, verify};
+
+use crate::diagnostic::render;
 use crate::pipeline::Session;
 
 /// With a limit in steps, so that the load of the machine changes no verdict.
@@ -33,15 +33,9 @@ fn note(text: &str) {
 /// The tally of a development and its diagnostics. `None` if it is ill typed.
 fn prove(mut session: Session, solver: &Solver, with_code: bool) -> Option<(Tally, String)> {
     let development = session.development()?;
-    let check =
-        || b0::check(&development, &session.options, &session.sources, &mut Sink::default());
-    let program = with_code.then(check).flatten();
-    let subject = Subject {
-        development: &development,
-        program: program.as_ref(),
-        int: session.options.int,
-        use_pattern: true,
-    };
+    let code =
+        with_code.then(|| Code::of(&development, &session.options, &session.sources)).flatten();
+    let subject = Subject::new(&development, code.as_ref(), &session.options);
     let settings =
         Settings { solver, jobs: 1, keep_scripts: false, wanted: &|_| true, progress: &|_| {} };
     let proof = verify(&subject, &settings);

@@ -6,8 +6,10 @@
 use fastrand::Rng;
 
 use super::{is_proved, note, prove, seeds, solver};
+use crate::evidence::development;
 use crate::pipeline::{Session, on_large_stack};
 use crate::scenario::{Explorer, Subject, Symptom};
+use crate::verify::codes;
 
 const RANGES: [&str; 7] = ["0..3", "0..3", "0..255", "-2..2", "NAT", "INT", "INTEGER"];
 
@@ -149,7 +151,7 @@ fn symptom(text: &str, seed: u64) -> Option<Option<String>> {
 
 /// How many developments were proved in full, and how many went wrong on the interpreter.
 fn hold_against_interpreter(
-    seeds: std::ops::Range<u64>,
+    seeds: impl IntoIterator<Item = u64>,
     make: fn(u64) -> String,
 ) -> (usize, usize) {
     let solver = solver();
@@ -157,14 +159,12 @@ fn hold_against_interpreter(
     for seed in seeds {
         let text = make(seed);
         let Some(symptom) = on_large_stack(|| symptom(&text, seed)) else { continue };
-        let (tally, _) =
+        let (tally, report) =
             on_large_stack(|| prove(Session::in_memory(&text), &solver, true)).unwrap();
-        assert!(
-            !is_proved(tally) || symptom.is_none(),
-            "seed {seed} is proved, but {symptom:?}:\n{text}"
-        );
+        let is_safe = is_proved(tally) && !report.contains(codes::MAY_OVERFLOW.0);
+        assert!(!is_safe || symptom.is_none(), "seed {seed} is proved, but {symptom:?}:\n{text}");
         tried += 1;
-        proved += usize::from(is_proved(tally));
+        proved += usize::from(is_safe);
         faulty += usize::from(symptom.is_some());
     }
     note(&format!(
@@ -179,8 +179,12 @@ fn small_programs_that_are_proved_do_not_fault() {
     assert!(proved >= 3 && faulty >= 3, "the programs no longer test both sides");
 }
 
-/// Few of these can be proved in full, and each takes seconds.
+/// Only the shortest eighth: the others take many seconds each, and are never proved in full.
 #[test]
 fn large_developments_that_are_proved_do_not_fault() {
-    hold_against_interpreter(seeds("BGEN_DEVELOPMENTS", 1), crate::evidence::development);
+    let mut seeds: Vec<_> = seeds("BGEN_DEVELOPMENTS", 40).collect();
+    seeds.sort_by_cached_key(|&seed| development(seed).len());
+    seeds.truncate(seeds.len() / 8);
+    let (proved, faulty) = hold_against_interpreter(seeds, development);
+    assert!(proved + faulty > 0, "none of these developments tests anything");
 }
