@@ -1,6 +1,6 @@
 //! Quantifiers, lambdas and substitution.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Head, Logic, Node, Sort, Summary, Term};
 
@@ -9,6 +9,13 @@ type Rule<'a> = &'a dyn Fn(Term, &Node, Summary, u32) -> Option<Term>;
 
 impl Logic {
     pub fn for_all(&self, variables: &[Term], body: Term) -> Term {
+        let mut body = body;
+        for &variable in variables {
+            if let Some(value) = self.only_case(variable, body) {
+                body = self.substitute(body, &[variable], &[value]);
+            }
+        }
+        let body = if variables.is_empty() { body } else { self.tidy(body) };
         variables.iter().rfold(body, |body, &variable| {
             let inner = self.close(body, variable);
             if self.is_closed(inner) {
@@ -18,6 +25,46 @@ impl Logic {
             self.set_label(quantified, self.label(variable));
             quantified
         })
+    }
+
+    /// Reads a formula as "if all of these, then one of those".
+    fn sequent(&self, formula: Term) -> (Vec<Term>, Vec<Term>) {
+        let (mut premises, mut conclusions) = (Vec::new(), Vec::new());
+        let (mut pending, mut seen) = (vec![(formula, true)], HashSet::new());
+        while let Some((term, positive)) = pending.pop() {
+            let node = self.node(term);
+            match (&node.head, positive) {
+                _ if !seen.insert((term, positive)) => {}
+                (Head::Not, _) => pending.push((node.parts[0], !positive)),
+                (Head::Or, true) | (Head::And, false) => {
+                    pending.extend(node.parts.iter().rev().map(|&it| (it, positive)))
+                }
+                (_, true) => conclusions.push(term),
+                (_, false) => premises.push(term),
+            }
+        }
+        (premises, conclusions)
+    }
+
+    /// The one value of a variable for which a formula asks anything, if a premise gives it.
+    fn only_case(&self, variable: Term, formula: Term) -> Option<Term> {
+        self.sequent(formula).0.into_iter().find_map(|premise| {
+            let node = self.node(premise);
+            let (Head::Equal, &[left, right]) = (&node.head, &*node.parts) else { return None };
+            let value = [(left, right), (right, left)].into_iter().find(|it| it.0 == variable)?.1;
+            self.is_closed(self.close(value, variable)).then_some(value)
+        })
+    }
+
+    /// Leaves out what is said twice. Typing makes many quantified formulas that say nothing else,
+    /// and a solver would instantiate them all.
+    fn tidy(&self, formula: Term) -> Term {
+        let (premises, conclusions) = self.sequent(formula);
+        let given: HashSet<_> = premises.iter().copied().collect();
+        let rest = |conclusion| {
+            self.and(self.conjuncts(conclusion).into_iter().filter(|it| !given.contains(it)))
+        };
+        self.implies(self.and(premises), self.or(conclusions.into_iter().map(rest)))
     }
 
     pub fn exists(&self, variables: &[Term], body: Term) -> Term {

@@ -6,6 +6,7 @@
 
 mod counterexample;
 mod process;
+mod relevance;
 mod reply;
 mod solver;
 
@@ -100,8 +101,21 @@ impl Inquiry<'_> {
         effort: Effort,
     ) -> (Verdict, Option<String>) {
         let solver = self.settings.solver;
-        let sooner = effort.deadline - solver.limits.time / 4;
-        let answer = solver.ask(&script, Effort { deadline: sooner, ..effort });
+        // Some time is kept for a counterexample.
+        let proving = Effort { deadline: effort.deadline - solver.limits.time / 4, ..effort };
+        let fewer = relevance::selections(self.logic, &question.core);
+        let mut answer =
+            solver.ask(&script, if fewer.is_empty() { proving } else { proving.slight() });
+        if matches!(answer, Answer::Unknown(_)) && !fewer.is_empty() {
+            let mut scripts =
+                fewer.iter().map(|formulas| Script::new(self.logic, formulas, Pins::Omit));
+            if let Some(enough) =
+                scripts.find(|it| solver.ask(it, proving.slight()) == Answer::Unsatisfiable)
+            {
+                return (Verdict::Proved, Some(enough.text));
+            }
+            answer = solver.ask(&script, proving);
+        }
         if answer == Answer::Unsatisfiable {
             return (Verdict::Proved, Some(script.text));
         }

@@ -147,12 +147,12 @@ impl Solver {
             // A lone strategy has no one to take turns with.
             let allowed = if strategies.len() == 1 { most } else { steps.min(most) };
             let mut unfinished = Vec::new();
-            for (at, &strategy) in strategies.iter().enumerate() {
+            for &strategy in &strategies {
                 let left = effort.deadline.saturating_duration_since(Instant::now());
                 if left.is_zero() {
                     return Answer::Unknown("the time limit was reached".into());
                 }
-                let share = left / (strategies.len() - at).min(2) as u32;
+                let share = left / strategies.len().min(3) as u32;
                 match self.attempt(script, strategy, request, allowed, share) {
                     Reply::Unsatisfiable => return Answer::Unsatisfiable,
                     Reply::Satisfiable(values) if values.len() == probes + 1 => {
@@ -187,7 +187,7 @@ impl Solver {
                         "(check-sat-using (then (using-params simplify :som true) cofactor-term-ite smt))",
                         "(check-sat-using (then simplify purify-arith elim-term-ite solve-eqs smt))",
                     ];
-                    strategies.extend(tactics.map(|tactic| Strategy(&[], tactic)));
+                    strategies.splice(0..0, tactics.map(|tactic| Strategy(&[], tactic)));
                 }
             }
             Family::Cvc5 => {
