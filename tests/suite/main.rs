@@ -10,3 +10,4 @@ mod front;
 mod protocol;
 mod run;
 mod rust;
+mod verify;

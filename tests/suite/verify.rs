@@ -44,7 +44,10 @@ END";
 
 #[test]
 fn the_library_is_proved() {
-    verify(&checkout("bgen/library"), &[]).succeeds().says("IMPLEMENTATION L_ARITHMETIC1_i").says("MACHINE JCInt");
+    verify(&checkout("bgen/library"), &[])
+        .succeeds()
+        .says("IMPLEMENTATION L_ARITHMETIC1_i")
+        .says("MACHINE JCInt");
 }
 
 #[test]
@@ -67,11 +70,16 @@ fn the_reference_models_get_their_verdicts() {
     for project in entries(&shared.join("workbook")) {
         let ran = verify(&project, &["--format", "json"]);
         let open = obligations(&ran).into_iter().filter(|it| it["status"] != "proved");
-        let mut open: Vec<_> = open.map(|it| format!("{} {}", it["component"], it["status"])).collect();
+        let mut open: Vec<_> =
+            open.map(|it| format!("{} {}", it["component"], it["status"])).collect();
         open.sort();
         // Both rely on NN being 10, of which `ctx` says only that it is in NAT.
         let expected = [r#""Probe_i" "refuted""#, r#""iter_services_i" "refuted""#];
-        assert_eq!(open, if project.ends_with("fill") { &expected[..] } else { &[] }, "{project:?}");
+        assert_eq!(
+            open,
+            if project.ends_with("fill") { &expected[..] } else { &[] },
+            "{project:?}"
+        );
     }
 }
 
@@ -87,9 +95,11 @@ PROPERTIES
 ASSERTIONS up~ = down & dom(up) = JCINT & dom(down) = JINT
 END";
     let ran = verify_text(text, &["--format", "json"]).exits(1);
-    let refuted: Vec<_> = obligations(&ran).into_iter().filter(|it| it["status"] == "refuted").collect();
+    let refuted: Vec<_> =
+        obligations(&ran).into_iter().filter(|it| it["status"] == "refuted").collect();
     let value_in = |claim: &str| -> i64 {
-        let obligation = refuted.iter().find(|it| it["claim"].as_str().unwrap().contains(claim)).unwrap();
+        let obligation =
+            refuted.iter().find(|it| it["claim"].as_str().unwrap().contains(claim)).unwrap();
         obligation["counterexample"]["end"][0]["value"].as_str().unwrap().parse().unwrap()
     };
     assert!(value_in("`ii mod 65536` is defined") < 0);
@@ -111,7 +121,8 @@ fn a_refutation_shows_the_line_and_the_values() {
 fn the_report_is_the_same_with_any_number_of_jobs() {
     let scratch = Scratch::new();
     let path = scratch.write("model.mod", WRONG.replace("1..1", "1..9"));
-    let [one, three] = ["1", "3"].map(|jobs| verify(&path, &["--format", "json", "--jobs", jobs]).exits(1).stdout);
+    let [one, three] =
+        ["1", "3"].map(|jobs| verify(&path, &["--format", "json", "--jobs", jobs]).exits(1).stdout);
     assert_eq!(one, three);
 }
 
@@ -134,10 +145,15 @@ fn every_root_and_every_chain_of_a_folder_is_covered() {
     scratch.write("Tank.mch", WRONG.replace("1..1", "0..0"));
     scratch.write("Plant.mch", "MACHINE Plant INCLUDES Tank END");
     scratch.write("Other.mch", "MACHINE Other END");
-    let wrong = "IMPLEMENTATION Tank_i REFINES Tank CONCRETE_VARIABLES level INITIALISATION level := 1
+    let wrong =
+        "IMPLEMENTATION Tank_i REFINES Tank CONCRETE_VARIABLES level INITIALISATION level := 1
                  OPERATIONS fill(amount) = skip END";
     scratch.write("Tank_i.imp", wrong);
-    verify(&scratch.path(""), &[]).exits(1).says("MACHINE Other").says("MACHINE Plant").says("of `Tank_i`");
+    verify(&scratch.path(""), &[])
+        .exits(1)
+        .says("MACHINE Other")
+        .says("MACHINE Plant")
+        .says("of `Tank_i`");
     let ran = verify(&scratch.path("Plant.mch"), &[]).exits(1).says("of `Tank_i`");
     assert!(!ran.stdout.contains("Other"));
     verify(&scratch.path(""), &["--root", "Other"]).succeeds();
@@ -150,7 +166,9 @@ fn bad_input_and_a_missing_solver_are_reported() {
     verify_text(WRONG, &["--solver", "no such solver"]).exits(2).says("apt install z3");
     let scratch = Scratch::new();
     let path = scratch.write("model.mod", WRONG);
-    run(bgen().arg("verify").arg(&path).env("PATH", scratch.path("empty"))).exits(2).says("neither z3 nor cvc5");
+    run(bgen().arg("verify").arg(&path).env("PATH", scratch.path("empty")))
+        .exits(2)
+        .says("neither z3 nor cvc5");
     run(bgen().arg("verify").arg(&path).args(["--timeout", "0"])).exits(2);
 }
 
@@ -160,11 +178,21 @@ fn a_solver_that_misbehaves_settles_nothing() {
     use std::os::unix::fs::PermissionsExt;
     let scratch = Scratch::new();
     let model = scratch.write("model.mod", WRONG);
-    let habits = ["echo unknown", "echo sat", "echo '(error \"no\")'; echo unsat", "exit 1", "exec sleep 60"];
+    let habits = [
+        "echo unknown",
+        "echo sat",
+        "echo '(error \"no\")'; echo unsat",
+        "exit 1",
+        "exec sleep 60",
+    ];
     for (at, habit) in habits.iter().enumerate() {
-        let solver = scratch.write(&format!("solver{at}"), format!("#!/bin/sh\n[ $1 = --version ] && exit\n{habit}\n"));
+        let solver = scratch.write(
+            &format!("solver{at}"),
+            format!("#!/bin/sh\n[ $1 = --version ] && exit\n{habit}\n"),
+        );
         std::fs::set_permissions(&solver, std::fs::Permissions::from_mode(0o755)).unwrap();
-        run(bgen().arg("verify").arg(&model).args(["--timeout", "0.5", "--solver"]).arg(solver)).exits(3);
+        run(bgen().arg("verify").arg(&model).args(["--timeout", "0.5", "--solver"]).arg(solver))
+            .exits(3);
     }
 }
 
@@ -180,7 +208,11 @@ fn obligations_grow_with_the_text_and_not_with_its_paths() {
         );
         let scratch = Scratch::new();
         let (model, folder) = (scratch.write("model.mod", text), scratch.path("smt"));
-        run(bgen().arg("verify").arg(model).args(["--no-code", "--steps", "1000", "--smt"]).arg(&folder));
+        run(bgen()
+            .arg("verify")
+            .arg(model)
+            .args(["--no-code", "--steps", "1000", "--smt"])
+            .arg(&folder));
         entries(&folder).iter().map(|script| script.metadata().unwrap().len()).sum::<u64>()
     };
     let (short, long) = (size(20), size(200));

@@ -10,8 +10,13 @@ fn check(model: &str, slips: &[(&str, &str, &str)]) {
         assert!(model.contains(right), "the model has no {right:?}");
         let ran = verify_text(&model.replacen(right, wrong, 1), &["--format", "json"]).exits(1);
         let refuted = obligations(&ran).into_iter().filter(|it| it["status"] == "refuted");
-        let claims: Vec<_> = refuted.map(|it| format!("condition {}: {}", it["condition"], it["claim"])).collect();
-        assert!(claims.iter().any(|it| it.contains(claim)), "with {wrong:?}, no {claim:?} in {claims:#?}\n{}", ran.stdout);
+        let claims: Vec<_> =
+            refuted.map(|it| format!("condition {}: {}", it["condition"], it["claim"])).collect();
+        assert!(
+            claims.iter().any(|it| it.contains(claim)),
+            "with {wrong:?}, no {claim:?} in {claims:#?}\n{}",
+            ran.stdout
+        );
     }
 }
 
@@ -33,15 +38,18 @@ OPERATIONS
   leave = ANY pp WHERE pp : members THEN members := members - {pp} || rank := {pp} <<| rank END;
   pp <-- senior_member = PRE senior : ran(rank) THEN pp :: rank~[{senior}] END
 END";
-    check(model, &[
-        (" & pp /: ran(queue)", "", "queue : iseq(PERSON)"),
-        ("< most THEN", "<= most THEN", "card(members) <= most"),
-        ("queue /= [] & ", "", "`first(queue)` is defined"),
-        (" || rank := {pp} <<| rank", "", "rank : members --> RANK"),
-        ("senior : ran(rank)", "junior : ran(rank)", "is not empty"),
-        ("dom(rank) = members", "dom(rank) = PERSON", "the assertion"),
-        (":= {}, {}, []", ":= PERSON, {}, []", "the initialisation establishes"),
-    ]);
+    check(
+        model,
+        &[
+            (" & pp /: ran(queue)", "", "queue : iseq(PERSON)"),
+            ("< most THEN", "<= most THEN", "card(members) <= most"),
+            ("queue /= [] & ", "", "`first(queue)` is defined"),
+            (" || rank := {pp} <<| rank", "", "rank : members --> RANK"),
+            ("senior : ran(rank)", "junior : ran(rank)", "is not empty"),
+            ("dom(rank) = members", "dom(rank) = PERSON", "the assertion"),
+            (":= {}, {}, []", ":= PERSON, {}, []", "the initialisation establishes"),
+        ],
+    );
 }
 
 #[test]
@@ -67,15 +75,18 @@ OPERATIONS
   rr <-- sign(xx) = PRE xx : INTEGER THEN IF xx > 0 THEN rr := 1 ELSE rr := -1 END END;
   grow = twice := twice + 2
 END";
-    check(model, &[
-        (":= 3", ":= 7", "1..6"),
-        ("{2, 6}", "{2, 7}", "1..6"),
-        ("twice + rr", "twice + 1", "twice = 2 * total"),
-        ("side = rr := 2", "side = rr := 3", "`rr` ends as"),
-        ("xx > 0", "xx > 1", "`rr` ends as"),
-        ("xx : INTEGER", "xx : NATURAL", "follows from that of the abstraction"),
-        ("twice + 2\n", "twice\n", "there is a choice for which"),
-    ]);
+    check(
+        model,
+        &[
+            (":= 3", ":= 7", "1..6"),
+            ("{2, 6}", "{2, 7}", "1..6"),
+            ("twice + rr", "twice + 1", "twice = 2 * total"),
+            ("side = rr := 2", "side = rr := 3", "`rr` ends as"),
+            ("xx > 0", "xx > 1", "`rr` ends as"),
+            ("xx : INTEGER", "xx : NATURAL", "follows from that of the abstraction"),
+            ("twice + 2\n", "twice\n", "there is a choice for which"),
+        ],
+    );
 }
 
 #[test]
@@ -115,21 +126,24 @@ OPERATIONS
   raise(ii) = VAR vv IN vv <-- next(ii); row(ii) := vv END;
   rr <-- scale(xx) = rr := xx * 50000 / 50000
 END";
-    check(model, &[
-        ("Cell(900)", "Cell(1001)", "the parameters of `Cell`"),
-        ("Cell(900)", "Cell(0)", "the parameters of `Cell`"),
-        ("put(rr)", "put(rr - 1)", "the precondition `vv : 0..most` of `put`"),
-        ("= 49", "= 100", "last_index : 1..99"),
-        ("1..3;", "1..4;", "card(TAG) = 3"),
-        ("ii := 0; rr := 0", "ii := 0; rr := 1", "holds before the loop"),
-        ("WHILE ii <= last_index", "WHILE ii <= last_index + 1", "`row(ii)` is defined"),
-        ("VARIANT last_index + 1 - ii", "VARIANT last_index - ii", "is at least 0"),
-        ("VARIANT last_index + 1 - ii", "VARIANT 7", "decreases"),
-        ("row(ii) := vv", "row(ii + 1) := vv", "the index of"),
-        ("row(ii) := vv", "row(ii) := 10; row(ii) := vv", "what is stored in `row(ii)`"),
-        ("ELSE rr := 9", "ELSE rr := 8", "`rr` ends as"),
-        ("xx * 50000 / 50000", "xx * 60000 / 60000", "does not overflow"),
-    ]);
+    check(
+        model,
+        &[
+            ("Cell(900)", "Cell(1001)", "the parameters of `Cell`"),
+            ("Cell(900)", "Cell(0)", "the parameters of `Cell`"),
+            ("put(rr)", "put(rr - 1)", "the precondition `vv : 0..most` of `put`"),
+            ("= 49", "= 100", "last_index : 1..99"),
+            ("1..3;", "1..4;", "card(TAG) = 3"),
+            ("ii := 0; rr := 0", "ii := 0; rr := 1", "holds before the loop"),
+            ("WHILE ii <= last_index", "WHILE ii <= last_index + 1", "`row(ii)` is defined"),
+            ("VARIANT last_index + 1 - ii", "VARIANT last_index - ii", "is at least 0"),
+            ("VARIANT last_index + 1 - ii", "VARIANT 7", "decreases"),
+            ("row(ii) := vv", "row(ii + 1) := vv", "the index of"),
+            ("row(ii) := vv", "row(ii) := 10; row(ii) := vv", "what is stored in `row(ii)`"),
+            ("ELSE rr := 9", "ELSE rr := 8", "`rr` ends as"),
+            ("xx * 50000 / 50000", "xx * 60000 / 60000", "does not overflow"),
+        ],
+    );
 }
 
 #[test]
@@ -143,10 +157,17 @@ OPERATIONS
   rr <-- share = rr := 12 / at;
   rr <-- turn = BEGIN rr <-- share; at := 2 END
 END";
-    check(model, &[
-        ("BEGIN rr <--", "BEGIN at := 0; rr <--", "the divisor is not 0"),
-        ("INITIALISATION at := 1", "INITIALISATION at <-- share; at := 1", "the divisor is not 0"),
-    ]);
+    check(
+        model,
+        &[
+            ("BEGIN rr <--", "BEGIN at := 0; rr <--", "the divisor is not 0"),
+            (
+                "INITIALISATION at := 1",
+                "INITIALISATION at <-- share; at := 1",
+                "the divisor is not 0",
+            ),
+        ],
+    );
 }
 
 #[test]
@@ -202,7 +223,8 @@ END";
         ("nn * 1000 / 1000", "nn * 100000000 / 100000000", "does not overflow"),
     ];
     check(model, &slips);
-    let wrong = slips.iter().fold(model.to_string(), |text, (right, wrong, _)| text.replace(right, wrong));
+    let wrong =
+        slips.iter().fold(model.to_string(), |text, (right, wrong, _)| text.replace(right, wrong));
     verify_text(&wrong, &["--no-code"]).succeeds();
 }
 
@@ -243,12 +265,19 @@ OPERATIONS
     LVAR wanted WITHIN wanted = tens + steps & nn = 10 * steps CONCEDES wanted > 9 & tens = 9 END;
   out <-- read = BEGIN out := tens CONCEDES rr = 10 * out END
 END";
-    check(model, &[
-        ("INITIALISATION tens := 0", "INITIALISATION tens := 1", "establishes the retrieve relation"),
-        ("wanted > 9", "wanted > 10", "keeps the retrieve relation or else"),
-        ("& total + nn <= 1000", "& total + nn <= 100", "the retrenched precondition"),
-        ("steps, 9})", "steps, 10})", "keeps the invariant"),
-    ]);
+    check(
+        model,
+        &[
+            (
+                "INITIALISATION tens := 0",
+                "INITIALISATION tens := 1",
+                "establishes the retrieve relation",
+            ),
+            ("wanted > 9", "wanted > 10", "keeps the retrieve relation or else"),
+            ("& total + nn <= 1000", "& total + nn <= 100", "the retrenched precondition"),
+            ("steps, 9})", "steps, 10})", "keeps the invariant"),
+        ],
+    );
 }
 
 const ADAPTER: &str = "
@@ -274,20 +303,23 @@ END";
 
 #[test]
 fn a_failure_in_the_interface_pattern_names_its_condition() {
-    check(ADAPTER, &[
-        ("cc + 100", "cc / 2 + 100", "condition 1:"),
-        ("aa - 100", "0", "condition 2:"),
-        ("aa - 100", "109 - aa", "condition 3:"),
-        ("small : 0..9 INIT", "small : 0..9 & small /= 7 INIT", "condition 4:"),
-        ("big : 100..109 INIT", "big : 100..109 & big /= 107 INIT", "condition 5:"),
-        ("small := 0", "small := 1", "condition 6:"),
-        ("pp /= small", "pp > small", "condition 7:"),
-        ("small :: 0..4", "small :(small : 0..4 & small < 0)", "condition 8:"),
-        ("small := pp", "small := 0", "condition 9:"),
-        ("small :: 0..4", "small :: 0..3", "condition 9:"),
-        ("rr :: 5..9", "rr :(rr : 5..9 & rr < 0)", "condition 10:"),
-        ("rr := small", "rr := pp", "condition 11:"),
-    ]);
+    check(
+        ADAPTER,
+        &[
+            ("cc + 100", "cc / 2 + 100", "condition 1:"),
+            ("aa - 100", "0", "condition 2:"),
+            ("aa - 100", "109 - aa", "condition 3:"),
+            ("small : 0..9 INIT", "small : 0..9 & small /= 7 INIT", "condition 4:"),
+            ("big : 100..109 INIT", "big : 100..109 & big /= 107 INIT", "condition 5:"),
+            ("small := 0", "small := 1", "condition 6:"),
+            ("pp /= small", "pp > small", "condition 7:"),
+            ("small :: 0..4", "small :(small : 0..4 & small < 0)", "condition 8:"),
+            ("small := pp", "small := 0", "condition 9:"),
+            ("small :: 0..4", "small :: 0..3", "condition 9:"),
+            ("rr :: 5..9", "rr :(rr : 5..9 & rr < 0)", "condition 10:"),
+            ("rr := small", "rr := pp", "condition 11:"),
+        ],
+    );
     let narrower = ADAPTER.replace("small :: 0..4", "small :: 0..3");
     verify_text(&narrower, &[]).exits(1).says("condition 9 of the interface pattern");
     verify_text(&narrower, &["--no-pattern"]).succeeds();
@@ -298,8 +330,14 @@ fn contradictions_are_warned_of() {
     let models = [
         ("MACHINE Void CONSTANTS cc PROPERTIES cc : NAT & cc < 0 END", "the PROPERTIES"),
         ("MACHINE Void(nn) CONSTRAINTS nn : NAT & nn < 0 END", "the CONSTRAINTS"),
-        ("MACHINE Void VARIABLES vv INVARIANT vv : NAT & vv < 0 INITIALISATION vv := 0 END", "the INVARIANT"),
-        ("MACHINE Void OPERATIONS op(nn) = PRE nn : NAT & nn < 0 THEN skip END END", "the precondition of `op`"),
+        (
+            "MACHINE Void VARIABLES vv INVARIANT vv : NAT & vv < 0 INITIALISATION vv := 0 END",
+            "the INVARIANT",
+        ),
+        (
+            "MACHINE Void OPERATIONS op(nn) = PRE nn : NAT & nn < 0 THEN skip END END",
+            "the precondition of `op`",
+        ),
     ];
     for (model, clause) in models {
         verify_text(model, &[]).says("warning[B1003]").says(clause);
