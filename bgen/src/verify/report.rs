@@ -121,7 +121,7 @@ impl<'a> Proof<'a> {
         for section in &self.sections {
             diagnostics.extend(section.contradictions.iter().map(|finding| {
                 let message = format!(
-                    "{} cannot be true, so everything follows: the clause is contradictory",
+                    "contradictory: nothing satisfies {}, so everything follows",
                     finding.text
                 );
                 Diagnostic::warning(codes::CONTRADICTORY, finding.span, message)

@@ -166,7 +166,12 @@ impl Logic {
             let full = self.equal(self.equal(size, most), self.includes(set, &cover));
             facts.extend([self.at_most(size, most), full]);
         }
-        self.noted("`card`", size, self.and(facts), self.has_few_members(set, test, size))
+        let is_run = (set.element == Kind::INT).then(|| {
+            let first = self.unspecified("first", &[test], Sort::Int);
+            self.same_set(set, &Set::interval(first, self.offset(self.add(first, size), -1)))
+        });
+        let pin = self.or([self.has_few_members(set, test, size)].into_iter().chain(is_run));
+        self.noted("`card`", size, self.and(facts), pin)
     }
 
     /// That the set has exactly `size` members, and that these are few.
@@ -246,7 +251,12 @@ impl Logic {
         let sum = self.ite(self.at_most(low, high), difference, self.int(0));
         let few = self.less(high, self.offset(low, PINNED_MEMBERS));
         let steps = (0..PINNED_MEMBERS).map(|at| step(self.offset(low, at)));
-        self.noted("`SIGMA`", sum, self.and([step(low), step(high)]), self.and(steps.chain([few])))
+        let is_nil =
+            |index: &Value| self.equal(self.select(summand, &self.leaves(index)), self.int(0));
+        let all_nil = self
+            .and([self.every(&Set::interval(low, high), &is_nil), self.equal(sum, self.int(0))]);
+        let pin = self.or([self.and(steps.chain([few])), all_nil]);
+        self.noted("`SIGMA`", sum, self.and([step(low), step(high)]), pin)
     }
 }
 

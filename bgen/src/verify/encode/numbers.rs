@@ -14,8 +14,8 @@ const PINNED_EXPONENT: u32 = 4;
 const PINNED_BITS: u32 = 8;
 /// The numbers of low bits that masks commonly keep.
 const MASKS: [u32; 8] = [0, 1, 2, 3, 4, 7, 8, 16];
-/// The bits of the machine types, without the sign.
-const WIDTHS: [u32; 8] = [7, 8, 15, 16, 31, 32, 63, 64];
+/// The bits of flags, nibbles and the machine types, without the sign.
+const WIDTHS: [u32; 10] = [1, 4, 7, 8, 15, 16, 31, 32, 63, 64];
 const MAX_SHIFT: u32 = 64;
 
 impl Logic {

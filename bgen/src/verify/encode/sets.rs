@@ -132,6 +132,11 @@ impl Logic {
 
     /// Whether every member has a property.
     pub fn every(&self, set: &Set, property: &dyn Fn(&Value) -> Term) -> Term {
+        self.every_like(&[], set, property)
+    }
+
+    /// A counterexample calls the member as the variables in `named` are called.
+    fn every_like(&self, named: &[Term], set: &Set, property: &dyn Fn(&Value) -> Term) -> Term {
         if self.is_exhausted() {
             return self.bool(false);
         }
@@ -141,9 +146,14 @@ impl Logic {
         }
         if let Some(function) = self.as_function(set) {
             let maplet = |from: &Value| Value::pair(from.clone(), self.call(&function, from));
-            return self.every(&function.domain, &|from| property(&maplet(from)));
+            return self
+                .every_like(&function.argument, &function.domain, &|from| property(&maplet(from)));
         }
         let (member, variables) = self.pattern(&set.element);
+        variables
+            .iter()
+            .zip(named)
+            .for_each(|(&variable, &like)| self.set_label(variable, self.label(like)));
         self.for_all(&variables, self.implies(self.contains(set, &member), property(&member)))
     }
 
@@ -201,7 +211,7 @@ impl Logic {
         if let (Some(left), Some(right)) = (self.as_function(left), self.as_function(right)) {
             let agree = |at: &Value| self.same(&self.call(&left, at), &self.call(&right, at));
             let domains = self.same_set(&left.domain, &right.domain);
-            return self.and([domains, self.every(&left.domain, &agree)]);
+            return self.and([domains, self.every_like(&left.argument, &left.domain, &agree)]);
         }
         self.and([self.includes(right, left), self.includes(left, right)])
     }

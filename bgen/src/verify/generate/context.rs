@@ -20,7 +20,7 @@ impl<'a> Generator<'a> {
         self.assume_all(&constraints.into_iter().filter(|it| it.0 != scope).collect::<Vec<_>>());
         component.constraints.iter().for_each(|it| self.assume_own((scope, it), "the CONSTRAINTS"));
         self.assume_all(&self.properties(&others));
-        component.properties.iter().for_each(|it| self.assume_own((scope, it), "the PROPERTIES"));
+        component.properties.iter().for_each(|it| self.own_properties(it));
         self.check_actuals();
         self.assume_all(&self.clauses_of(&others, |it| &it.constraints));
 
@@ -41,6 +41,21 @@ impl<'a> Generator<'a> {
             let words = |text: &str| format!("the assertion {text} follows");
             self.check_conjuncts((scope, assertion), Topic::Assertion, None, &words);
         }
+    }
+
+    /// A conjunct that the values of the constants settle is an obligation of its own. It is kept from
+    /// those after it, which would all pass for well defined if it were false.
+    fn own_properties(&mut self, properties: &'a Expr) {
+        let (scope, known) = (self.scope(), self.known);
+        for conjunct in properties.conjuncts() {
+            let holds = self.predicate(scope, conjunct, Role::Stated);
+            if self.logic.has_variables(holds) {
+                self.assume(holds);
+            }
+        }
+        self.known = known;
+        let holds = self.encoder.holds(scope, properties);
+        self.assume_with_warning(holds, properties.span, "the PROPERTIES");
     }
 
     /// Declares the parameters and the constants, and assumes all that is said of them.

@@ -125,10 +125,15 @@ impl<'a> Generator<'a> {
             .for_each(|it| it.failure = Some(reason.into()));
     }
 
-    /// Assumes a clause of the component, and warns if that makes everything follow.
+    /// Assumes a clause of the component, which has to be well defined.
     pub(super) fn assume_own(&mut self, (scope, predicate): Clause<'a>, what: &str) {
         let holds = self.predicate(scope, predicate, Role::Stated);
-        let claim = Claim::new(Topic::Definedness, predicate.span, what.into());
+        self.assume_with_warning(holds, predicate.span, what);
+    }
+
+    /// Warns if the assumption makes everything follow.
+    pub(super) fn assume_with_warning(&mut self, holds: Term, span: Span, what: &str) {
+        let claim = Claim::new(Topic::Definedness, span, what.into());
         self.oblige(claim, self.logic.not(holds));
         self.obligations.iter_mut().last().into_iter().for_each(|it| it.purpose = Purpose::Warn);
         self.assume(holds);
