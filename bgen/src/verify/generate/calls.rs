@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::instances::{Procedure, creates};
 use super::obligation::Role;
-use super::{Generator, Mode, Moment};
+use super::{Claim, Generator, Mode, Moment};
 use crate::diagnostic::Span;
 use crate::syntax::Op;
 use crate::typing::{Expr, ModuleId, Operation, Subst, SubstKind, SymbolId};
@@ -128,12 +128,22 @@ impl<'a> Generator<'a> {
         let name = self.name(symbol);
         let (conditions, body) = split_precondition(callee.operation);
         for conjunct in conditions.into_iter().flat_map(Expr::conjuncts) {
-            // Typing an output asks nothing of a caller whose variable is only overwritten.
-            if let Some((Op::In, [item, _])) = conjunct.as_op()
+            // Typing an output asks nothing of a variable that is only overwritten.
+            if let Some((Op::In, [item, set])) = conjunct.as_op()
                 && let Some(output) =
                     item.as_name().filter(|it| callee.operation.outputs.contains(it))
+                && !set.mentions(&|&name| self.varies(name))
                 && overwrites(body, *output)
             {
+                let values = self.logic.set(&self.encoder.value(callee.scope, set));
+                let text = format!(
+                    "some output meets the precondition {} of `{name}`",
+                    self.quote(conjunct)
+                );
+                self.check(
+                    Claim::new(Topic::Precondition, span, text),
+                    self.logic.non_empty(&values),
+                );
                 continue;
             }
             let words = |text: &str| format!("the precondition {text} of `{name}` holds");

@@ -85,9 +85,8 @@ impl<'a> Generator<'a> {
         let logic = self.logic;
         let places = self.places(scope, targets);
         // The B0 check picks a member of a constant set itself, exactly.
-        let varies = formula.mentions(&|&name| {
-            !matches!(self.encoder.symbols[name].kind, SymbolKind::Constant | SymbolKind::Set(_))
-        });
+        let is_parameter = |name| self.encoder.symbols[name].kind == SymbolKind::Parameter;
+        let varies = formula.mentions(&|&name| self.varies(name) || is_parameter(name));
         let is_listed = matches!(formula.as_op(), Some((Op::SetOf, _)));
         let set = logic.set(&self.formula(
             scope,

@@ -30,7 +30,7 @@ use super::logic::{Logic, Term};
 use super::{Subject, Topic};
 use crate::Text;
 use crate::diagnostic::Span;
-use crate::typing::{Component, Module, ModuleId, SymbolId};
+use crate::typing::{Component, Module, ModuleId, SymbolId, SymbolKind};
 
 /// A part of a component whose obligations share their hypotheses.
 #[derive(Clone, Copy, Debug)]
@@ -207,6 +207,12 @@ impl<'a> Generator<'a> {
 
     fn name(&self, symbol: SymbolId) -> &'a str {
         &self.encoder.symbols[symbol].name
+    }
+
+    /// Whether a name can have another value each time that an operation runs.
+    fn varies(&self, symbol: SymbolId) -> bool {
+        use SymbolKind::{Input, Local, Output, Variable};
+        matches!(self.encoder.symbols[symbol].kind, Variable | Input | Output | Local)
     }
 
     /// A unit that could not be encoded must not pass for one that has nothing to prove.
