@@ -24,8 +24,9 @@ fn basic_machines_strings_and_parameters_pass_through() {
     agrees_with_the_model(checkout("tests/card/devices.mod"), "1000");
 }
 
-/// More fields and methods than a class has, more locals than a method has, a literal that no class initialiser
-/// takes, and chains that javac could not follow if they nested.
+/// More fields and methods than a class has, more locals than a method has, a literal that no class
+/// initialiser takes, a sum whose terms would each take locals, and chains that javac could not
+/// follow if they nested.
 #[test]
 fn a_model_past_the_virtual_machines_limits_is_split_up() {
     let each = |count, separator: &str, item: &dyn Fn(usize) -> String| {
@@ -37,6 +38,7 @@ fn a_model_past_the_virtual_machines_limits_is_split_up() {
          MACHINE Many OPERATIONS
            shift(nn) = PRE nn : INT THEN skip END;
            rr <-- mix = rr :: INT;
+           rr <-- sum(nn) = PRE nn : INT THEN rr :: INT END;
            rr <-- pick(nn) = PRE nn : 0..4099 & {conjuncts} THEN rr :: NAT END
          END
          IMPLEMENTATION Many_i REFINES Many IMPORTS Parts
@@ -45,10 +47,12 @@ fn a_model_past_the_virtual_machines_limits_is_split_up() {
          OPERATIONS
            shift(nn) = BEGIN {shifts}; v139 := nn; v0 := v0 + nn END;
            rr <-- mix = VAR {locals} IN {calls}; {copies}; rr := 0; {sums} END;
+           rr <-- sum(nn) = rr := -(nn - 7) / 9 + {terms};
            rr <-- pick(nn) = IF {branches} ELSE rr := table(nn) END
          END",
         parts = each(140, "; ", &|at| format!("rr <-- part{at} = rr := {at}")),
         calls = each(140, "; ", &|at| format!("w{at} <-- part{at}")),
+        terms = each(120, " + ", &|at| format!("nn / {}", 100 + at)),
         conjuncts = each(1200, " & ", &|at| format!("nn /= {}", 3 * at + 1)),
         variables = each(140, ", ", &|at| format!("v{at}")),
         typings = each(140, " & ", &|at| format!("v{at} : INT")),
