@@ -9,7 +9,7 @@ CONCRETE_VARIABLES level
 INVARIANT level : 0..200
 INITIALISATION level :: 0..200
 OPERATIONS
-  mm <-- mode = mm :: MODE;
+  mm, tt <-- mode = BEGIN mm :: MODE || tt :: 0..1 --> 5..9 END;
   nn <-- count(bb) = PRE bb : BOOL THEN nn :: 0..65535 END;
   ok, nn, mm <-- sample(gain, tt) = PRE gain : INT & tt : 0..1 --> -9..300 THEN
     ok :: BOOL || nn :: NAT || mm :: 0..1 --> MODE END;
@@ -33,7 +33,12 @@ REFINES Devices
 SEES Modes
 IMPORTS left.Probe, right.Probe
 OPERATIONS
-  mm, nn <-- select = BEGIN mm <-- left.mode; nn <-- right.count(strict); nn := nn + left.level END;
+  mm, nn <-- select =
+  VAR tt IN
+    mm, tt <-- left.mode;
+    nn <-- right.count(strict);
+    nn := nn + left.level + tt(0)
+  END;
   int, buffer <-- process(apdu) =
   VAR root IN
     root, int, buffer <-- right.sample(apdu, {0 |-> -9, 1 |-> 300});

@@ -145,7 +145,13 @@ fn operation(structure: &Structure, id: RoutineId) -> Operation {
                 ));
                 script.push(put(program, passed, names));
             }
-            _ => result = Some((ty, answer(program, &passed.ty))),
+            _ => {
+                // A script answers in the order of the outputs, and others may follow this one.
+                script.push(format!("long result$ = {};", next(program, &passed.ty)));
+                let value =
+                    if passed.ty == Type::Bool { "result$ != 0" } else { "(short) result$" };
+                result = Some((ty, format!("return {value};")));
+            }
         }
     }
     if let Some((ty, answer)) = result {
@@ -209,13 +215,6 @@ fn put(program: &Program, passed: &Passed, names: &[String]) -> String {
 fn next(program: &Program, ty: &Type) -> String {
     let range = layout::range(program, ty);
     format!("next$({}L, {}L)", range.low, range.high)
-}
-
-fn answer(program: &Program, ty: &Type) -> String {
-    match ty {
-        Type::Bool => format!("return {} != 0;", next(program, ty)),
-        _ => format!("return (short) {};", next(program, ty)),
-    }
 }
 
 /// Goes through the scalars of a value in an array. Its own names have a `$`, which B's lack.
