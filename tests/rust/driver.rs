@@ -130,7 +130,9 @@ fn the_console_asks_again_until_the_answer_fits() -> Result<(), dialogue::Error>
 fn odd_shapes_keep_their_meaning() -> Result<(), shapes::Error> {
     let mut shapes = shapes::Shapes::new()?;
     assert_eq!((shapes.truth(0, 0)?, shapes.sums(100, 0)?, shapes.sums(9, 2)?), (false, 7, 3));
-    assert_eq!(shapes.branches(2, 3, shapes::Mode::Busy)?, (3, 2));
+    for (bb, rr) in [(-4, 0), (-3, -3), (3, 3), (4, 0)] {
+        assert_eq!(shapes.branches(2, bb, shapes::Mode::Busy)?, (rr, 2));
+    }
     assert_eq!((shapes.sorted(&[1, 2, 3, 4])?, shapes.sorted(&[1, 3, 2, 4])?), (true, false));
     assert_eq!(shapes.sorted(&[1, 2, 3, 0]).unwrap_err().kind(), shapes::ErrorKind::Precondition);
     assert_eq!(shapes.never(1).unwrap_err().kind(), shapes::ErrorKind::Assertion);

@@ -39,6 +39,7 @@ OPERATIONS
   VAR spare IN
     IF aa > 0 THEN rr := aa; ss := bb ELSIF aa > 0 THEN rr := bb; ss := aa ELSE rr := bb; ss := aa END;
     spare := rr; rr := ss; ss := spare;
+    IF bb < -3 or 3 < bb THEN rr := 0 END;
     IF aa > 1 THEN IF bb > 1 THEN kept := kept END END;
     CASE mode OF EITHER idle THEN unread := 2 ELSE skip END END;
     CASE mode OF EITHER idle THEN IF aa = 3 THEN kept := 1 END OR busy THEN skip ELSE skip END END;

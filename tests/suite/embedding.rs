@@ -73,8 +73,12 @@ impl Workspace {
             .args(arguments.split(' '))
             .args(["--offline", "--color=never"])
             .current_dir(&self.root);
-        cargo.env("CARGO_TARGET_DIR", self.root.with_file_name("crates-target"));
-        run(cargo.env("CARGO_PROFILE_DEV_DEBUG", "false"))
+        // The macro's trybuild cases are built there too, from the same dependencies.
+        cargo.env(
+            "CARGO_TARGET_DIR",
+            Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("tests/trybuild"),
+        );
+        run(cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0"))
     }
 }
 

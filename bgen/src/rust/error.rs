@@ -152,7 +152,8 @@ pub fn support(plan: &Plan, used: &Used, output: &mut Output) {
         struct #site_type(ErrorKind, &'static str, u32, &'static str);
     });
     let halted = Name::fixed("HALTED");
-    let halted = plan.root.ready.as_ref().map(|_| (&halted, HALTED.0, "", 0, String::new()));
+    let can_answer = plan.root.ready.is_some() && plan.program.interface().next().is_some();
+    let halted = can_answer.then(|| (&halted, HALTED.0, "", 0, String::new()));
     let mut sites: Vec<_> = used.sites.iter().map(|id| (&plan.sites[id], *id)).collect();
     sites.sort_by_key(|&(name, id)| {
         (plan.program.sites[id].kind, name.as_str().len(), name.as_str())

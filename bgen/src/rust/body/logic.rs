@@ -6,6 +6,7 @@ use quote::quote;
 use super::Writer;
 use super::arith::values;
 use super::code::{self, Binding, Code, Int, Operator};
+use super::shape::same;
 use crate::interval::Interval;
 use crate::ir::{Compare, Expr, ExprKind, Node, Quantified, Type};
 use crate::rust::access::site_of;
@@ -21,9 +22,14 @@ impl Writer<'_> {
         let plain = match &expr.kind {
             ExprKind::Bool(value) => return Code::atom(*value == wanted),
             ExprKind::Not(operand) => return self.condition(operand, !wanted),
-            ExprKind::And(operands) | ExprKind::Or(operands) => {
+            ExprKind::And(_) | ExprKind::Or(_) => {
                 let all = matches!(expr.kind, ExprKind::And(_)) == wanted;
-                return chain(operands.iter().map(|it| self.condition(it, wanted)).collect(), all);
+                let terms = junction_terms(expr).into_iter().map(|term| match term {
+                    Term::Plain(operand) => self.condition(operand, wanted),
+                    Term::Range(subject, range) if all => self.within(subject, range),
+                    Term::Range(subject, range) => self.within(subject, range).prefixed(quote!(!)),
+                });
+                return chain(terms.collect(), all);
             }
             ExprKind::Compare(op, left, right) => {
                 return self.comparison(if wanted { *op } else { op.negated() }, left, right);
@@ -174,6 +180,50 @@ impl Writer<'_> {
         let repr = self.plan.types.stored(&selector.ty);
         (self.value(selector, &repr), repr)
     }
+}
+
+/// An operand of `&&` or `||`.
+pub enum Term<'a> {
+    Plain(&'a Expr),
+    /// Two comparisons, which say under `&` that it is in the range and under `or` that it is not.
+    Range(&'a Expr, Interval),
+}
+
+pub fn junction_terms(junction: &Expr) -> Vec<Term<'_>> {
+    let (ExprKind::And(operands) | ExprKind::Or(operands)) = &junction.kind else {
+        return vec![Term::Plain(junction)];
+    };
+    let holds = matches!(junction.kind, ExprKind::And(_));
+    let (mut terms, mut operands) = (Vec::new(), operands.iter().peekable());
+    while let Some(operand) = operands.next() {
+        let range = operands.peek().and_then(|next| {
+            let ((subject, first), (other, second)) =
+                (half_line(operand, holds)?, half_line(next, holds)?);
+            let is_bounded = |it: &Interval| it.low > i128::MIN && it.high < i128::MAX;
+            let range = first.meet(second).filter(is_bounded)?;
+            same(subject, other).then_some(Term::Range(subject, range))
+        });
+        terms.push(range.inspect(|_| _ = operands.next()).unwrap_or(Term::Plain(operand)));
+    }
+    terms
+}
+
+/// What a comparison with a literal says of its other side when its value is `holds`.
+fn half_line(comparison: &Expr, holds: bool) -> Option<(&Expr, Interval)> {
+    let ExprKind::Compare(op, left, right) = &comparison.kind else { return None };
+    let (op, subject, bound) = match (&left.kind, &right.kind) {
+        (_, ExprKind::Int(bound)) => (*op, left, *bound),
+        (ExprKind::Int(bound), _) => (op.mirrored(), right, *bound),
+        _ => return None,
+    };
+    let range = match if holds { op } else { op.negated() } {
+        Compare::Less => Interval::new(i128::MIN, bound.checked_sub(1)?),
+        Compare::LessEqual => Interval::new(i128::MIN, bound),
+        Compare::Greater => Interval::new(bound.checked_add(1)?, i128::MAX),
+        Compare::GreaterEqual => Interval::new(bound, i128::MAX),
+        Compare::Equal | Compare::NotEqual => return None,
+    };
+    Some((subject, range))
 }
 
 /// The pattern for the labels of an arm.

@@ -6,6 +6,7 @@ use std::mem::discriminant;
 
 use super::arith::values;
 use super::locals::{block_diverges, diverges};
+use super::logic::{Term, junction_terms};
 use crate::ir::{self, Arith, Block, Compare, Expr, ExprKind, Node, Routine, Stmt, Type};
 use crate::rust::lints::Lints;
 
@@ -101,8 +102,17 @@ fn any_pair<T>(items: &[T], test: impl Fn(&T, &T) -> bool) -> bool {
         || items.iter().enumerate().any(|(at, a)| items[..at].iter().any(|b| test(b, a)))
 }
 
+/// The value of an expression that clippy can evaluate.
 fn constant(expr: &Expr) -> Option<i128> {
-    expr.ty.range()?.single()
+    let is_variable = |it: &Expr| matches!(it.kind, ExprKind::Local(_) | ExprKind::State(..));
+    expr.ty.range()?.single().filter(|_| !expr.any(is_variable))
+}
+
+/// Whether it may be the least or the greatest value of an integer type, 0 aside.
+fn is_extreme(expr: &Expr) -> bool {
+    let magnitude =
+        constant(expr).map(|it| if it < 0 { it.unsigned_abs() } else { it.unsigned_abs() + 1 });
+    magnitude.is_some_and(|it| it >= 128 && it.is_power_of_two())
 }
 
 /// The operands of an operation that is written with an operator.
@@ -116,9 +126,15 @@ fn operands<'a>(expr: &'a Expr, ops: &[Arith]) -> Option<[&'a Expr; 2]> {
 /// What `&`, `or` and `not` join.
 fn terms<'a>(expr: &'a Expr, found: &mut Vec<&'a Expr>) {
     match &expr.kind {
-        ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Not(_) => {
-            expr.for_operands(|it| terms(it, found))
+        ExprKind::And(_) | ExprKind::Or(_) => {
+            for term in junction_terms(expr) {
+                match term {
+                    Term::Plain(operand) => terms(operand, found),
+                    Term::Range(subject, _) => found.push(subject),
+                }
+            }
         }
+        ExprKind::Not(operand) => terms(operand, found),
         ExprKind::Compare(_, term, other) | ExprKind::Compare(_, other, term)
             if matches!(other.kind, ExprKind::Bool(_)) =>
         {
@@ -251,11 +267,6 @@ impl Shape<'_> {
         };
         let steps = blocks.iter().filter_map(|block| assigned(block));
         let steps = steps.filter_map(|value| operands(value, &[Arith::Add, Arith::Subtract]));
-        let is_extreme = |it: &Expr| {
-            constant(it).is_some_and(|it| {
-                it.unsigned_abs() >= 127 && (it.unsigned_abs() + 1).is_power_of_two() || it < -127
-            })
-        };
         let tests_limit = branches.iter().any(|branch| branch.0.any(is_extreme));
         let steps = steps.count();
         self.when(steps > 1 && has(&[Arith::Subtract]), &["clippy::manual_abs_diff"]);
@@ -303,7 +314,8 @@ impl Shape<'_> {
                 _ => {}
             }
         });
-        self.when(!is_changed, &["clippy::empty_loop", "clippy::while_immutable_condition"]);
+        self.when(body.is_empty(), &["clippy::empty_loop"]);
+        self.when(!is_changed, &["clippy::while_immutable_condition"]);
         self.when(
             block_diverges(body),
             &["unused_assignments", "unused_mut", "clippy::never_loop"],
@@ -371,10 +383,16 @@ impl Shape<'_> {
             matches!(it.kind, ExprKind::Arith { op: ShiftLeft { .. } | ShiftRight, .. })
         };
         self.when(shifts(left) && shifts(right), &["clippy::manual_rotate"]);
-        self.when(
-            matches!(op, Min | Max) && (constant(left).is_some() || constant(right).is_some()),
-            &["clippy::manual_clamp", "clippy::min_max", "clippy::unnecessary_min_or_max"],
-        );
+        if matches!(op, Min | Max) {
+            let sides = [left, right];
+            self.when(
+                sides.iter().any(|it| operands(it, &[Min, Max]).is_some()),
+                &["clippy::min_max"],
+            );
+            let is_limit =
+                |it: &&Expr| is_extreme(it) || self.has_unsigned && constant(it) == Some(0);
+            self.when(sides.iter().any(is_limit), &["clippy::unnecessary_min_or_max"]);
+        }
     }
 
     fn comparison(&mut self, op: Compare, left: &Expr, right: &Expr) {
