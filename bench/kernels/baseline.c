@@ -109,10 +109,12 @@ static int crossing(int seed) {
 
 struct particle { int x, y, dx, dy, hits; };
 
-static void move(struct particle *p) {
-    int x = p->x + p->dx, y = p->y + p->dy;
-    if (x < 0 || x > 9999) p->dx = -p->dx, p->hits = (p->hits + 1) % 1000; else p->x = x;
-    if (y < 0 || y > 9999) p->dy = -p->dy, p->hits = (p->hits + 1) % 1000; else p->y = y;
+/* By value, as in the B. */
+static struct particle moved(struct particle p) {
+    int x = p.x + p.dx, y = p.y + p.dy;
+    if (x < 0 || x > 9999) p.dx = -p.dx, p.hits = (p.hits + 1) % 1000; else p.x = x;
+    if (y < 0 || y > 9999) p.dy = -p.dy, p.hits = (p.hits + 1) % 1000; else p.y = y;
+    return p;
 }
 
 static int particles(int seed) {
@@ -122,7 +124,7 @@ static int particles(int seed) {
         cloud[i] = (struct particle){(seed + 397 * i) % 10000, (3 * seed + 211 * i) % 10000,
                                      (seed + i) % 101 - 50, (seed + 7 * i) % 101 - 50, 0};
     for (int round = 0; round < 100; round++)
-        for (int i = 0; i < 256; i++) move(&cloud[i]);
+        for (int i = 0; i < 256; i++) cloud[i] = moved(cloud[i]);
     for (int i = 0; i < 256; i++) total += cloud[i].x + cloud[i].y + cloud[i].hits;
     return total;
 }
