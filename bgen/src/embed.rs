@@ -61,8 +61,8 @@ pub fn expand(request: Request) -> Result<Expansion, String> {
     let (code, report) = on_large_stack(|| {
         let mut session = Session::new(Box::new(Disk), input, options);
         let code = translate::lower(&mut session, rust::TARGET).map(|program| {
-            let api = rust::api(&program);
-            let (module, machine) = (api.module.to_string(), api.machine.to_string());
+            let module = rust::module_name(&program).to_string();
+            let machine = rust::machine_name(&program).to_string();
             Code { module, machine, text: rust::generate(&program) }
         });
         (code, session.finish())

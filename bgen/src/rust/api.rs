@@ -1,7 +1,7 @@
 //! The names and types of a generated file, for code that drives it.
 
 use super::access::Mode;
-use super::names::{self, Name, Scope, snake};
+use super::names::Name;
 use super::plan::Plan;
 use super::repr::Repr;
 use crate::Text;
@@ -10,9 +10,6 @@ use crate::ir::{InstanceId, InstanceKind, Program, RoutineId, RoutineKind};
 /// An array goes in by reference, and all else by value. Several outputs are a tuple.
 #[derive(Debug)]
 pub struct Api {
-    pub file: String,
-    /// What to call a module that holds the file.
-    pub module: Name,
     /// The root's struct.
     pub machine: Name,
     /// The arguments of `new`: these, then the basic machines.
@@ -29,9 +26,7 @@ pub struct Basic {
     pub remote: bool,
     /// Several instances may have the same.
     pub trait_name: Name,
-    /// The root's methods that lend it.
-    pub accessor: Name,
-    pub accessor_mut: Name,
+
     pub methods: Vec<Method>,
 }
 
@@ -55,30 +50,23 @@ pub fn api(program: &Program) -> Api {
         let (b_name, name) = (routine.name.clone(), plan.routines[&id].clone());
         Method { routine: id, b_name, name, mutable, inputs, outputs }
     };
-    let basics = plan.root.basics.iter().map(|(instance, shared, unique)| {
+    let basics = plan.root.basics.iter().map(|(instance, ..)| {
         let layout = plan.layout(*instance);
         let is_operation = |id: RoutineId| program.routines[id].kind == RoutineKind::Operation;
         Basic {
             instance: *instance,
             remote: program.unit_of(*instance).kind == InstanceKind::Remote,
             trait_name: layout.name.clone(),
-            accessor: shared.clone(),
-            accessor_mut: unique.clone(),
+
             methods: layout.routines.iter().map(|&id| method(id, is_operation(id))).collect(),
         }
     });
     let writes = |id: RoutineId| plan.access[&id].receiver == Some(Mode::Unique);
-    let root = snake(&program.unit_of(Program::ROOT).name);
+
     Api {
-        file: file_name(program),
-        module: Scope::without(names::TAKEN_MODULES).public(root),
         machine: plan.layout(Program::ROOT).name.clone(),
         parameters: declared(&program.routines[program.start].inputs),
         basics: basics.collect(),
         operations: program.interface().map(|id| method(id, writes(id))).collect(),
     }
-}
-
-pub fn file_name(program: &Program) -> String {
-    format!("{}.rs", snake(&program.unit_of(Program::ROOT).name))
 }

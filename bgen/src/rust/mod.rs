@@ -4,6 +4,7 @@
 //! the items as tokens, `body` the code in them, and `format` turns each into text.
 
 mod access;
+#[cfg(feature = "javacard")]
 mod api;
 mod body;
 mod console;
@@ -18,9 +19,13 @@ mod plan;
 mod repr;
 mod root;
 
-pub use api::{Api, Basic, Method, api, file_name};
-pub use names::Name;
-pub use repr::{EnumRepr, Prim, RecordRepr, Repr};
+#[cfg(feature = "javacard")]
+pub use self::{
+    api::*,
+    names::Name,
+    repr::{EnumRepr, RecordRepr, Repr},
+};
+pub use repr::Prim;
 
 use self::error::Used;
 use self::format::Output;
@@ -29,6 +34,21 @@ use crate::ir::{Program, Target};
 use crate::output::MARK;
 
 pub const TARGET: Target = Target { carrier: |declared| Prim::declared(declared).range() };
+
+pub fn file_name(program: &Program) -> String {
+    format!("{}.rs", names::snake(&program.unit_of(Program::ROOT).name))
+}
+
+/// What to call a module that holds the file.
+pub fn module_name(program: &Program) -> names::Name {
+    names::Scope::without(names::TAKEN_MODULES)
+        .public(names::snake(&program.unit_of(Program::ROOT).name))
+}
+
+/// The root's struct, which is named before all else.
+pub fn machine_name(program: &Program) -> names::Name {
+    plan::name_root(program).0
+}
 
 pub fn generate(program: &Program) -> String {
     let plan = Plan::new(program);

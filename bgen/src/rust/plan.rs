@@ -75,8 +75,7 @@ pub struct Support {
 
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut items = Scope::without(names::TAKEN_TYPES);
-        let root_name = items.public(camel(&program.unit_of(Program::ROOT).name));
+        let (root_name, mut items) = name_root(program);
         let access = access::survey(program);
         let units = needed_units(program, &access);
         let mut unit_names = HashMap::from([(units[0], root_name)]);
@@ -266,6 +265,12 @@ impl Support {
             exponent: functions.private("small_exponent".into()),
         }
     }
+}
+
+/// The name of the root's struct, and the scope of the file's items with that in it.
+pub fn name_root(program: &Program) -> (Name, Scope<'static>) {
+    let mut items = Scope::without(names::TAKEN_TYPES);
+    (items.public(camel(&program.unit_of(Program::ROOT).name)), items)
 }
 
 /// The `aa` of `aa.M`, or else `m`.
