@@ -13,6 +13,9 @@
 //! The crate then takes the code in with `include!(concat!(env!("OUT_DIR"), "/purse.rs"))`.
 //! [`Builder`] has the options, and the crate `bgen-macros` has `b_machine!` for B inside Rust.
 
+// The stages hold more than a build script needs of them. The full build finds what nothing needs.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod arena;
 mod interval;
 mod limits;

@@ -87,6 +87,10 @@ impl Lints {
         }
     }
 
+    pub fn constructor(self, name: &str, of: &Name) -> Self {
+        self.when(of.as_str().eq_ignore_ascii_case(name), "clippy::self_named_constructors")
+    }
+
     pub fn method(self, name: &Name) -> Self {
         let name = name.as_str();
         let has_convention = ["as_", "from_", "into_", "is_", "to_"];

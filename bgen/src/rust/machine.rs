@@ -172,9 +172,8 @@ impl BasicParameters {
 pub fn blank(plan: &Plan, instance: InstanceId) -> TokenStream {
     let basics = BasicParameters::new(plan, instance, &mut Scope::default());
     let layout = plan.layout(instance);
-    let mut lints = Lints::default()
-        .parameters(basics.names().count())
-        .when(snake(layout.name.as_str()) == "blank", "clippy::self_named_constructors");
+    let mut lints =
+        Lints::default().parameters(basics.names().count()).constructor("blank", &layout.name);
     let parameters = basics.declarations(plan, &mut lints);
     let (name, value) = (&layout.blank, basics.blank_value(plan, instance, false));
     let visibility = (instance == Program::ROOT).then(|| quote!(pub));

@@ -88,7 +88,7 @@ impl<'a> Plan<'a> {
         let constants = name_constants(program, &mut items);
         declare_records(program, &units, &mut types, &mut items);
 
-        let mut functions = Scope::default();
+        let mut functions = Scope::without(&["main"]);
         let mut plan = Self {
             program,
             types,

@@ -242,6 +242,9 @@ impl Writer<'_> {
 
     fn shift_left(&mut self, left: &Expr, right: &Expr, prim: Prim) -> Operation {
         let value = self.int(left, Some(prim)).pinned(prim);
+        if right.kind == ExprKind::Int(0) {
+            return Operation::typed(value, prim);
+        }
         if values(right).high >= i128::from(prim.bits) {
             return self.shift_out(value, quote!(checked_shl), right, prim);
         }

@@ -58,6 +58,17 @@ impl Code {
         tokens.into_iter().collect()
     }
 
+    /// Whether it is a variable or a field of one, and so can be repeated.
+    pub fn is_path(&self) -> bool {
+        let has_brackets =
+            self.tokens.clone().into_iter().any(|it| matches!(it, TokenTree::Group(_)));
+        self.binding == Binding::Atom && !has_brackets
+    }
+
+    pub fn starts_with(&self, word: &str) -> bool {
+        matches!(self.tokens.clone().into_iter().next(), Some(TokenTree::Ident(first)) if first == word)
+    }
+
     /// In brackets unless it binds at least so tightly.
     pub fn at_least(self, binding: Binding) -> Self {
         if self.binding >= binding { self } else { Self::atom(quote!((#self))) }

@@ -172,10 +172,7 @@ impl Writer<'_> {
 
     pub(super) fn choice(&mut self, condition: &Expr, yes: Code, no: Code) -> Code {
         let condition = self.condition(condition, true);
-        let no = match no.tokens.clone().into_iter().next() {
-            Some(first) if first.to_string() == "if" => no.tokens,
-            _ => quote!({ #no }),
-        };
+        let no = if no.starts_with("if") { no.tokens } else { quote!({ #no }) };
         Code::new(quote!(if #condition { #yes } else #no), Binding::Braces)
     }
 
@@ -186,13 +183,12 @@ impl Writer<'_> {
         if let ExprKind::Local(variable) = value.kind
             && self.ends_by_yielding(block, variable)
         {
-            if let [call @ Stmt::Call { .. }] = block
-                && self.locals.declared_at(call).len() == 1
-            {
-                return self.yielded(call, repr);
+            let is_alone = matches!(block, [only] if self.locals.declared_at(only).len() == 1);
+            if is_alone && let [only @ (Stmt::Call { .. } | Stmt::Assign { .. })] = block {
+                return self.yielded(only, repr);
             }
-            let block = self.block(block, Some(Tail { repr, is_result: false }));
-            return Code::new(quote!({ #block }), Binding::Braces);
+            let code = self.block(block, Some(Tail { repr, is_result: false }));
+            return Code::new(if is_alone { code } else { quote!({ #code }) }, Binding::Braces);
         }
         let (block, value) = (self.block(block, None), self.value(value, repr));
         Code::new(quote!({ #block #value }), Binding::Braces)
@@ -213,18 +209,23 @@ impl Writer<'_> {
                 let cell = self.convert(Place::owned(Code::atom(&name)), from, to);
                 place.base().then(quote!(.map(|#name| #cell)))
             }
+            _ if place.code.is_path() => self.convert_parts(&place.code, from, to),
             _ => {
-                let name = self.fresh("whole".into());
-                let count = if let Repr::Record(record) = from { record.fields.len() } else { 2 };
-                let parts = (0..count).map(|at| {
-                    let part = Place::owned(field(Code::atom(&name), from, at));
-                    self.convert(part, from.part(at), to.part(at))
-                });
-                let (converted, whole) = (assemble(to, parts.collect()), place.value());
+                let (name, whole) = (self.fresh("whole".into()), place.value());
+                let converted = self.convert_parts(&Code::atom(&name), from, to);
                 self.lints.allow(&["clippy::blocks_in_conditions"]);
                 Code::new(quote!({ let #name = #whole; #converted }), Binding::Braces)
             }
         }
+    }
+
+    fn convert_parts(&mut self, whole: &Code, from: &Repr, to: &Repr) -> Code {
+        let count = if let Repr::Record(record) = from { record.fields.len() } else { 2 };
+        let parts = (0..count).map(|at| {
+            let part = Place::owned(field(whole.clone(), from, at));
+            self.convert(part, from.part(at), to.part(at))
+        });
+        assemble(to, parts.collect())
     }
 }
 
@@ -240,7 +241,8 @@ fn assemble(repr: &Repr, parts: Vec<Code>) -> Code {
     match repr {
         Repr::Record(record) => {
             let fields = record.fields.iter().zip(parts).map(|((_, field, _), part)| {
-                if part.tokens.to_string() == field.as_str() {
+                if part.starts_with(field.as_str()) && part.tokens.clone().into_iter().count() == 1
+                {
                     part.tokens
                 } else {
                     quote!(#field: #part)

@@ -12,6 +12,7 @@ use crate::ir::{InstanceKind, Program, Routine, RoutineId, RoutineKind};
 use crate::rust::access::{Loan, Mode};
 use crate::rust::doc::{Doc, code};
 use crate::rust::error::Used;
+use crate::rust::lints::Lints;
 use crate::rust::machine::{BasicParameters, instance_type};
 use crate::rust::names::{Name, snake};
 use crate::rust::plan::{Plan, instance_name};
@@ -106,6 +107,7 @@ pub fn constructor(plan: &Plan, used: &mut Used) -> TokenStream {
     };
     let doc = doc.precondition(routine, "Refused unless:");
     let lints = writer.finish(routine).parameters(parameters.len());
+    let lints = lints.constructor("new", &plan.layout(Program::ROOT).name);
     quote!(#doc #lints pub fn new(#(#parameters),*) -> Result<Self, Error> { #code })
 }
 
@@ -226,7 +228,7 @@ impl Writer<'_> {
         quote!(fn #name(#(#parameters),*) #returns)
     }
 
-    fn finish(&mut self, routine: &Routine) -> crate::rust::lints::Lints {
+    fn finish(&mut self, routine: &Routine) -> Lints {
         shape::examine(routine, self.has_unsigned, &mut self.lints);
         std::mem::take(&mut self.lints)
     }

@@ -357,14 +357,15 @@ impl Shape<'_> {
         use Arith::*;
         let either = |value| constant(left) == Some(value) || constant(right) == Some(value);
         let is_bits = matches!(op, BitAnd | BitOr | BitXor);
-        let is_shift = matches!(op, ShiftLeft { .. } | ShiftRight);
+
         let is_identity = match op {
             Add | BitOr | BitXor => either(0),
             Multiply => either(1),
             Divide => constant(right) == Some(1),
             Modulo => constant(left).is_some() && constant(right).is_some(),
             BitAnd => [-1, 0xff, 0xffff, 0xffff_ffff, u64::MAX.into()].into_iter().any(either),
-            _ => (op == Subtract || is_shift) && constant(right) == Some(0),
+            ShiftLeft { .. } => constant(right) == Some(0) && right.kind != ExprKind::Int(0),
+            _ => matches!(op, Subtract | ShiftRight) && constant(right) == Some(0),
         };
         self.when(is_identity, &["clippy::identity_op"]);
         self.when(matches!(op, Multiply | Divide | BitAnd) && either(0), &["clippy::erasing_op"]);
