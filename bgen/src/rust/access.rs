@@ -3,7 +3,7 @@
 //! A routine reaches its own instance and all under it through `self`. Whatever else it needs, by
 //! SEES or through its callees, is lent by the caller.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::ir::{
     self, Expr, ExprKind, Failure, InstanceId, InstanceKind, Node, Program, RoutineId, RoutineKind,
@@ -104,7 +104,10 @@ pub fn is_idle(program: &Program, routine: RoutineId) -> bool {
 
 /// The access of `start`, of the root's operations and of every routine that they reach.
 pub fn survey(program: &Program) -> HashMap<RoutineId, Access> {
-    let mut survey = Survey { program, done: HashMap::new() };
+    let above =
+        |basic| std::iter::successors(Some(basic), |&below| program.instances[below].parent);
+    let generic = basics_under(program, Program::ROOT).into_iter().flat_map(above).collect();
+    let mut survey = Survey { program, generic, done: HashMap::new() };
     for routine in std::iter::once(program.start).chain(program.interface()) {
         survey.routine(routine, Some(Program::ROOT));
     }
@@ -113,6 +116,8 @@ pub fn survey(program: &Program) -> HashMap<RoutineId, Access> {
 
 struct Survey<'a> {
     program: &'a Program,
+    /// The instances with a basic machine under them.
+    generic: HashSet<InstanceId>,
     done: HashMap<RoutineId, Access>,
 }
 
@@ -143,7 +148,7 @@ impl Survey<'_> {
         if let (None, Some(home)) = (access.receiver, access.home) {
             let is_api = home == Program::ROOT && routine.kind == RoutineKind::Operation;
             // Without a receiver, nothing would tell a caller's compiler the type's parameters.
-            let is_generic = id != program.start && !basics_under(program, home).is_empty();
+            let is_generic = id != program.start && self.generic.contains(&home);
             access.receiver = (is_api || is_generic).then_some(Mode::Shared);
         }
         access

@@ -19,6 +19,14 @@ pub struct Used {
     pub helpers: BTreeSet<Helper>,
 }
 
+impl Used {
+    pub fn extend(&mut self, other: Self) {
+        self.sites.extend(other.sites);
+        self.constants.extend(other.constants);
+        self.helpers.extend(other.helpers);
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Helper {
     Within,

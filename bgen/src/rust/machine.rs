@@ -6,15 +6,15 @@ use quote::quote;
 use super::access::basics_under;
 use super::body;
 use super::doc::{Doc, code};
-use super::error::Used;
 use super::format::Output;
 use super::lints::Lints;
 use super::names::{Name, Scope, snake};
 use super::plan::{Plan, holds_state, instance_name};
+use super::routines::Texts;
 use crate::ir::{InstanceId, InstanceKind, Program, RoutineId, RoutineKind, UnitId};
 
 /// Any unit but the root's.
-pub fn inner(plan: &Plan, id: UnitId, used: &mut Used, output: &mut Output) {
+pub fn inner(plan: &Plan, id: UnitId, texts: &Texts, output: &mut Output) {
     let unit = &plan.program.units[id];
     if unit.kind != InstanceKind::Translated {
         return interface(plan, id, output);
@@ -28,7 +28,7 @@ pub fn inner(plan: &Plan, id: UnitId, used: &mut Used, output: &mut Output) {
         }
     }
     for &routine in &plan.layouts[&id].routines {
-        output.member(body::inner_routine(plan, routine, used));
+        output.append(&texts[&routine]);
     }
     output.close();
 }

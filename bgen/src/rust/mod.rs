@@ -18,6 +18,7 @@ pub mod names;
 mod plan;
 mod repr;
 mod root;
+mod routines;
 
 #[cfg(feature = "javacard")]
 pub use self::{
@@ -62,12 +63,13 @@ pub fn generate(program: &Program) -> String {
     error::types(&plan, &mut output);
     data::types(&plan, &mut output);
     let mut code = Output::default();
-    root::implementation(&plan, &mut used, &mut code);
+    let texts = routines::write(&plan, &mut used);
+    root::implementation(&plan, &texts, &mut used, &mut code);
     for &unit in &plan.units[1..] {
-        machine::inner(&plan, unit, &mut used, &mut code);
+        machine::inner(&plan, unit, &texts, &mut code);
     }
     for function in plan.used_functions() {
-        code.item(body::inner_routine(&plan, function, &mut used));
+        code.append(&texts[&function]);
     }
     data::constants(&plan, &used, &mut output);
     output.append(&code);

@@ -22,6 +22,8 @@ pub struct Plan<'a> {
     pub units: Vec<UnitId>,
     pub layouts: HashMap<UnitId, Layout>,
     pub root: Root,
+    /// The place of each instance among its parent's children.
+    positions: HashMap<InstanceId, usize>,
     /// Of each variable that is state.
     pub fields: HashMap<VariableId, Name>,
     /// The variables that some code reads.
@@ -95,6 +97,9 @@ impl<'a> Plan<'a> {
             access,
             layouts: HashMap::new(),
             root: Root::default(),
+            positions: (program.instances.values())
+                .flat_map(|parent| parent.children.iter().copied().zip(0..))
+                .collect(),
             fields: HashMap::new(),
             read: read_variables(program),
             generics: HashMap::new(),
@@ -149,9 +154,7 @@ impl<'a> Plan<'a> {
         let steps = self.program.path(from, to)?;
         let parents = std::iter::once(from).chain(steps.iter().copied());
         let field = |(parent, child): (InstanceId, &InstanceId)| {
-            let siblings = &self.program.instances[parent].children;
-            let position = siblings.iter().position(|sibling| sibling == child)?;
-            self.layout(parent).children[position].as_ref()
+            self.layout(parent).children[self.positions[child]].as_ref()
         };
         parents.zip(&steps).map(field).collect()
     }

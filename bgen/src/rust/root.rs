@@ -12,9 +12,10 @@ use super::machine;
 use super::names::Name;
 use super::plan::Plan;
 use super::repr::Repr;
+use super::routines::Texts;
 use crate::ir::{Getter, Program, RoutineKind};
 
-pub fn implementation(plan: &Plan, used: &mut Used, output: &mut Output) {
+pub fn implementation(plan: &Plan, texts: &Texts, used: &mut Used, output: &mut Output) {
     let program = plan.program;
     let layout = plan.layout(Program::ROOT);
     let operations = layout.routines.iter().map(|routine| &plan.routines[routine]);
@@ -33,9 +34,7 @@ pub fn implementation(plan: &Plan, used: &mut Used, output: &mut Output) {
         output.member(body::start_in_place(plan, start, used));
     }
     for operation in program.interface() {
-        for method in body::operation(plan, operation, used) {
-            output.member(method);
-        }
+        output.append(&texts[&operation]);
     }
     for (getter, name) in program.getters.iter().zip(&plan.root.getters) {
         output.member(getter_method(plan, getter, name));
@@ -52,7 +51,7 @@ pub fn implementation(plan: &Plan, used: &mut Used, output: &mut Output) {
     }
     for &routine in &layout.routines {
         if program.routines[routine].kind != RoutineKind::Operation {
-            output.member(body::inner_routine(plan, routine, used));
+            output.append(&texts[&routine]);
         }
     }
     if plan.root.start.is_some() {
