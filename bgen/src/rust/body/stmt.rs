@@ -24,6 +24,13 @@ pub struct Tail<'a> {
 
 impl Writer<'_> {
     pub(super) fn block(&mut self, block: &[Stmt], tail: Option<Tail>) -> TokenStream {
+        // A variable that is made only to be handed on needs no name.
+        if let (Some(_), [before @ .., Stmt::Assign { value, .. }]) = (tail, block)
+            && let ExprKind::Local(variable) = value.kind
+            && self.ends_by_yielding(before, variable)
+        {
+            return self.block(before, tail);
+        }
         let mut tokens = TokenStream::new();
         for (index, stmt) in block.iter().enumerate() {
             let declared = self.locals.declared_at(stmt).to_vec();
