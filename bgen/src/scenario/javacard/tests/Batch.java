@@ -13,6 +13,7 @@ import java.util.logging.LogManager;
  */
 public final class Batch {
     public static void main(String[] arguments) throws Exception {
+        System.setErr(System.out);
         List<URL> jars = new ArrayList<>();
         for (File jar : new File(arguments[0]).listFiles((folder, name) -> name.endsWith(".jar"))) {
             jars.add(jar.toURI().toURL());

@@ -175,9 +175,13 @@ public final class Scan extends ClassVisitor implements Opcodes {
             case IAND: case IOR: case IXOR:
                 push(pop() | pop());
                 break;
-            case INEG: case I2B: case I2S: case ARRAYLENGTH:
+            case INEG:
+                consume(1);
+                push(true);
+                break;
+            case I2B: case I2S: case ARRAYLENGTH:
                 pop();
-                push(opcode == INEG);
+                push(false);
                 break;
             case POP:
                 pop();

@@ -37,7 +37,6 @@ pub fn misuse(reader: &mut impl Reader, protocol: &Protocol) {
         vec![(command("80 0A 0000 01 02 01"), 0x6A80)],
         vec![(command("80 0A 0000 02 01 01 01"), 0x6700)],
         vec![(command("80 0A 0000"), 0x6700)],
-        vec![(command("80 0A 0000 01"), 0x6700)],
         vec![(command("80 04 0000 04 01 000000"), 0x6700)],
         vec![(command("80 04 0000 05 00 00000000"), 0x6985)],
         vec![(command("80 04 0000 05 01 00009C41"), 0x6985)],
@@ -94,6 +93,8 @@ fn wrong_and_broken_off_commands_change_nothing() {
         for line in LINES.iter().filter(|line| line.protocol == "T=1") {
             line.apply(&mut simulator).unwrap();
             misuse(&mut simulator, protocol);
+            // An Le where the Lc should be. cref throws before the applet can tell.
+            assert_eq!(simulator.send(&apdu(0x80, 0x0A, &[], 1)).unwrap().status, 0x6700);
             assert_eq!(simulator.request("residue").unwrap(), "0");
         }
     });

@@ -17,6 +17,9 @@ use crate::scenario::{Outcome, Reply, Step};
 
 const SELECT_INSTALLER: &str = "00A4040009A00000006203010801";
 
+/// Of the kind that is cleared on deselection.
+const RAM: usize = 256;
+
 struct Cref {
     relay: Child,
     responses: BufReader<ChildStdout>,
@@ -121,8 +124,12 @@ impl Drop for Cref {
     }
 }
 
-/// The applet's files, if each of its basic machines can be written for a card.
+/// The applet's files, if cref has room for it and its basic machines can be written for a card.
 fn sources(card: CardCase) -> Option<(Case, Protocol, Vec<File>)> {
+    if card.applet.report.ram > RAM {
+        say(&format!("not run on cref, which has {RAM} bytes of RAM for it: {}", card.case.name));
+        return None;
+    }
     let protocol = card.applet.protocol.clone();
     let mut files = card.applet.into_files(&card.program);
     for file in files.iter_mut().filter(|file| file.scaffold) {

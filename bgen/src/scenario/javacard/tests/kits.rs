@@ -111,32 +111,28 @@ impl Platform {
         built
     }
 
-    /// Some of these tools exit with 0 after an error, so each run must say `success`.
+    /// After an error some of these tools exit and others carry on, so each run must say `success`.
     fn run(&self, folder: &Path, tool: &str, runs: Vec<String>, success: &str) {
         let property =
             |name: &str, value: &Path| OsString::from_iter([name.as_ref(), value.as_os_str()]);
         let lib = self.tools.join("lib");
         let class_path =
             std::env::join_paths([Path::new("batch/classes"), &lib.join("*")]).unwrap();
-        fs::write(folder.join("runs"), runs.join("\n")).unwrap();
         let mut java = tools::jdk("java");
-        java.args(tools::QUICK_START)
-            .args([property("-Djc.home=", &self.tools), property("-Duser.home=", folder)]);
-        let log = output_of(
-            java.arg("-cp")
-                .arg(class_path)
-                .arg("Batch")
-                .arg(lib)
-                .args([tool, "runs"])
-                .current_dir(folder),
-        );
-        let reports: Vec<_> = log.split("== ").skip(1).collect();
-        let failed: Vec<_> = reports.iter().filter(|report| !report.contains(success)).collect();
-        assert!(
-            failed.is_empty() && reports.len() == runs.len(),
-            "for {}: {failed:#?}",
-            self.version
-        );
+        java.args(tools::QUICK_START).current_dir(folder);
+        java.args([property("-Djc.home=", &self.tools), property("-Duser.home=", folder)]);
+        java.arg("-cp").arg(class_path).arg("Batch").arg(lib).args([tool, "runs"]);
+        let mut reports: Vec<String> = Vec::new();
+        while reports.len() < runs.len() {
+            fs::write(folder.join("runs"), runs[reports.len()..].join("\n")).unwrap();
+            let output = java.output().unwrap();
+            let log = String::from_utf8_lossy(&output.stdout);
+            assert!(log.starts_with("== "), "{output:?}");
+            reports.extend(format!("\n{log}").split("\n== ").skip(1).map(String::from));
+        }
+        reports.retain(|report| !report.contains(success));
+        let (version, folder) = (self.version, folder.display());
+        assert!(reports.is_empty(), "for {version}, in {folder}:\n{}", reports.join("\n"));
     }
 }
 
@@ -149,6 +145,13 @@ fn missing(version: &str, kits: &str) -> Option<Platform> {
 
 fn spelt(aid: &Aid) -> String {
     aid.bytes().iter().map(|byte| format!("{byte:#04X}")).collect::<Vec<_>>().join(":")
+}
+
+impl Drop for Built {
+    /// A failed test leaves the sources that its messages point into.
+    fn drop(&mut self) {
+        self.folder.disable_cleanup(std::thread::panicking());
+    }
 }
 
 impl Built {

@@ -18,6 +18,7 @@ class Bad {
     short divide(short a, short b) { return (short) ((a + b) / 2); }
     short joined(short a, boolean c) { return cells[c ? -a : a]; }
     short mask(short a) { return (short) (a & 0xFFFF); }
+    short negate(short a) { return (short) -(7 - a); }
     void local() { for (int i = 0; i < 2; i++) { cells[0] = 0; } }
     void grow() { cells = new short[3]; }
     short fine(short a, byte x) { a += x; return (short) (cells[x & 0xFF] + a * a - (short) (a + 1) / 2); }
@@ -51,7 +52,8 @@ fn no_applet_uses_int_or_allocates_after_install() {
             bad/Bad.joined: arithmetic in int\n\
             bad/Bad.local: a type that cards lack\n\
             bad/Bad.local: an instruction that cards lack\n\
-            bad/Bad.mask: an instruction that cards lack\n";
+            bad/Bad.mask: an instruction that cards lack\n\
+            bad/Bad.negate: arithmetic in int\n";
         assert_eq!(findings.lines().collect::<Vec<_>>(), expected.lines().collect::<Vec<_>>());
     });
 }
