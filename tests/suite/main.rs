@@ -7,6 +7,7 @@ mod card;
 mod cli;
 mod embedding;
 mod front;
+mod host;
 mod protocol;
 mod run;
 mod rust;

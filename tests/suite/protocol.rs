@@ -1,10 +1,8 @@
 //! `apdu.json`, and what becomes of it as a model changes.
 
-use std::process::Command;
-
 use serde_json::{Value, json};
 
-use crate::common::{Ran, Scratch, checkout, run};
+use crate::common::{Ran, Scratch};
 
 fn generate(scratch: &Scratch, operations: &str, options: &[&str]) -> Ran {
     scratch.write(
@@ -130,50 +128,4 @@ fn what_cannot_travel_is_refused() {
         ins % 2 == 0 && ![6, 9].contains(&(ins / 16)) && ![0x70, 0xA4, 0xC0].contains(ins)
     };
     assert!(used.len() == 109 && used.iter().all(is_valid));
-}
-
-#[test]
-fn a_split_writes_the_applet_and_the_host_code() {
-    let scratch = Scratch::new();
-    scratch.write("till.mod", std::fs::read(checkout("tests/host/split/till.mod")).unwrap());
-    scratch.bgen(["till.mod", "--card", "Wallet", "-o", "out"]).succeeds().says("applet data 4E20");
-    assert_eq!(protocol(&scratch)["machine"], "Wallet");
-    assert!(
-        scratch
-            .read("out/host/java/wallet/host/Till.java")
-            .contains("public boolean pay(int amount)")
-    );
-    assert!(
-        scratch.read("out/host/rust/machine.rs").contains("pub fn pay(&mut self, amount: i32)")
-    );
-}
-
-#[test]
-fn the_examples_of_the_host_manual_compile() {
-    let manual = std::fs::read_to_string(checkout("docs/host.md")).unwrap();
-    let example = |fence: &str| manual.split(fence).nth(1).unwrap().split("```").next().unwrap();
-    let scratch = Scratch::new();
-    let purse = checkout("samples/purse").display().to_string();
-    scratch
-        .bgen(["--target", "javacard", &purse, "-o", "out", "--package", "org.bank.purse"])
-        .succeeds();
-    assert!(
-        manual.contains("8010000002")
-            && scratch.read("out/APDU.md").contains("`status`\n\n    80 10 00 00 02")
-    );
-
-    let mut javac = Command::new("javac");
-    javac
-        .args(["--release", "11", "-Xlint:all", "-Werror", "-sourcepath"])
-        .arg(scratch.path("out/host/java"));
-    run(javac.arg(scratch.write("Pay.java", example("```java")))).succeeds();
-
-    scratch.write("pcsc.rs", std::fs::read(checkout("tests/host/pcsc.rs")).unwrap());
-    let source = scratch.write("pay.rs", format!("mod pcsc;\n{}", example("```rs")));
-    let mut rustc = Command::new("rustc");
-    run(rustc
-        .args(["--edition", "2024", "-D", "warnings", "--out-dir"])
-        .args([scratch.path(""), source]))
-    .succeeds();
-    run(&mut Command::new(scratch.path("pay"))).succeeds().says("not enough money");
 }

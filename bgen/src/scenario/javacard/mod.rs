@@ -125,7 +125,7 @@ struct Direct<'a> {
 impl Route for Direct<'_> {
     fn start(&mut self, simulator: &mut Simulator, parameters: &[i128]) -> Result<(), Stop> {
         install(simulator, self.protocol, parameters)?;
-        reader::select(simulator, self.protocol)
+        reader::select(simulator, self.protocol, 0)
     }
 
     fn call(

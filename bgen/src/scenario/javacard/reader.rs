@@ -85,8 +85,8 @@ pub fn apdu(class: u8, ins: u8, data: &[u8], expected: usize) -> Vec<u8> {
     command
 }
 
-pub fn select(reader: &mut impl Reader, protocol: &Protocol) -> Result<(), Stop> {
-    let mut command = apdu(0x00, 0xA4, protocol.aid.bytes(), 0);
+pub fn select(reader: &mut impl Reader, protocol: &Protocol, channel: u8) -> Result<(), Stop> {
+    let mut command = apdu(channel, 0xA4, protocol.aid.bytes(), 0);
     command[2] = 0x04;
     match reader.send(&command)?.status {
         SUCCESS => Ok(()),

@@ -89,7 +89,7 @@ fn wrong_and_broken_off_commands_change_nothing() {
         let protocol = &card.applet.protocol;
         let mut simulator = Simulator::start(card.applet.scripted(), PATIENCE).unwrap();
         install(&mut simulator, protocol, &[]).unwrap();
-        reader::select(&mut simulator, protocol).unwrap();
+        reader::select(&mut simulator, protocol, 0).unwrap();
         for line in LINES.iter().filter(|line| line.protocol == "T=1") {
             line.apply(&mut simulator).unwrap();
             misuse(&mut simulator, protocol);

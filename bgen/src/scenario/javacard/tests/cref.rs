@@ -15,6 +15,7 @@ use crate::javacard::protocol::{Protocol, encode};
 use crate::pipeline::on_large_stack;
 use crate::scenario::{Outcome, Reply, Step};
 
+const MANAGE_CHANNEL: u8 = 0x70;
 const SELECT_INSTALLER: &str = "00A4040009A00000006203010801";
 
 /// Of the kind that is cleared on deselection.
@@ -64,27 +65,30 @@ impl Cref {
     }
 
     /// cref's installer hands its parameters to `install` as they are.
-    fn create(&mut self, protocol: &Protocol, data: &[u8]) -> Result<(), Stop> {
+    fn create(&mut self, protocol: &Protocol, data: &[u8], channel: u8) -> Result<(), Stop> {
         let counted = |bytes: &[u8]| [&[bytes.len() as u8], bytes].concat();
         let aid = counted(protocol.aid.bytes());
         let parameters = counted(&[&aid[..], &[0], &counted(data)].concat());
         reader::require_success(
             self.send(&apdu(0x80, 0xB8, &[aid, parameters].concat(), 127))?.status,
         )?;
-        reader::select(self, protocol)
+        for opened in 1..=channel {
+            assert_eq!(self.send(&apdu(0x00, MANAGE_CHANNEL, &[], 1))?.data, [opened]);
+        }
+        reader::select(self, protocol, channel)
     }
 
-    fn play(&mut self, protocol: &Protocol, script: &[Step]) -> Vec<Reply> {
+    fn play(&mut self, protocol: &Protocol, script: &[Step], channel: u8) -> Vec<Reply> {
         let mut replies = Vec::new();
         for (at, step) in script.iter().enumerate() {
             let result = match step {
                 Step::Start(parameters) => {
                     let data = encode(&protocol.parameters, parameters).unwrap();
-                    self.create(protocol, &data).map(|()| Vec::new())
+                    self.create(protocol, &data, channel).map(|()| Vec::new())
                 }
                 Step::Call { operation, inputs } => {
                     let command = &protocol.commands[*operation];
-                    let line = Line { link: [255, 128, 77][at % 3], ..reader::LINES[0] };
+                    let line = Line { link: [255, 128, 77][at % 3], channel, ..reader::LINES[0] };
                     let data = encode(&command.inputs, inputs).ok_or_else(reader::uncarried);
                     data.and_then(|data| {
                         reader::outputs(command, &line.call(self, command, &data)?)
@@ -161,7 +165,9 @@ fn scenarios_pass_on_cref() {
         let (relay, api) =
             ([("Relay.java", include_str!("Relay.java"))], kit.join("lib/apduio.jar"));
         let classes = tools::compile(&built.folder.path().join("relay"), relay, &api, 8).unwrap();
-        for (case, protocol, _) in &mut cards {
+        for (at, (case, protocol, _)) in cards.iter_mut().enumerate() {
+            let is_archive = &*protocol.machine == "Archive";
+            let channel = if is_archive { 0 } else { at as u8 % 4 };
             // What a basic machine is asked stays inside the card.
             case.runs
                 .iter_mut()
@@ -170,8 +176,8 @@ fn scenarios_pass_on_cref() {
             case.compare(|script| {
                 let mut cref = Cref::start(kit, &classes);
                 cref.load(kit, &built.cap(protocol));
-                let replies = cref.play(protocol, script);
-                if &*protocol.machine == "Archive" {
+                let replies = cref.play(protocol, script, channel);
+                if is_archive {
                     commands::misuse(&mut cref, protocol);
                 }
                 replies

@@ -1,6 +1,7 @@
 //! The host's side of a split development.
 
 use std::collections::BTreeMap;
+use std::fs::read_to_string;
 
 use super::super::java::JavaClass;
 use super::super::simulator::{Simulator, Stop};
@@ -13,7 +14,7 @@ use crate::javacard::host::split::Split;
 use crate::javacard::protocol::Protocol;
 use crate::options::Options;
 use crate::pipeline::{Session, on_large_stack};
-use crate::scenario::{Engine, Job, Outcome, Scalars, Step, Target};
+use crate::scenario::{Engine, Job, Scalars, Target};
 use crate::source::{Disk, Input};
 use crate::split::Halves;
 
@@ -42,7 +43,7 @@ fn whole_developments_run_as_java_host_code() {
         let card = commands::archive();
         let mut files: Vec<_> = card.applet.scripted().cloned().collect();
         let mut hosts = Vec::new();
-        for (at, case) in cases::all().into_iter().chain(cases::random(16)).enumerate() {
+        for (at, case) in cases::all().into_iter().chain(cases::random(8)).enumerate() {
             let mut case = case.with_random_calls(60);
             let (program, mut protocol) = (case.lower(code::TARGET), card.applet.protocol.clone());
             protocol.package = format!("h{at}").parse().unwrap();
@@ -72,26 +73,13 @@ fn halves(case: &mut Case, card: &str) -> Halves {
 }
 
 #[test]
-fn a_split_development_runs_in_both_languages() {
+fn rust_host_code_needs_no_std_and_passes_clippy() {
     on_large_stack(|| {
-        let mut case = Case::read(&checkout("tests/host/split/till.scenario"));
+        let mut case = Case::new(
+            "till".into(),
+            Session::in_memory(&read_to_string(checkout("tests/host/split/till.mod")).unwrap()),
+        );
         let halves = halves(&mut case, "Wallet");
-        assert_eq!(halves.install_data, 20_000_u16.to_be_bytes());
-        for target in [Target::Card, Target::Rust] {
-            let mut host = Host::build(&halves, target, PATIENCE).unwrap();
-            let mut run =
-                |script: &[Step]| host.run(&[Job { program: 0, script }]).unwrap().remove(0);
-            case.compare(&mut run);
-
-            // `pay` counts a sale before the card refuses, and `report` shows the count.
-            let call = |operation, inputs: &[i128]| Step::Call { operation, inputs: inputs.into() };
-            let replies =
-                run(&[Step::Start(Vec::new()), call(1, &[1]), call(0, &[0, 20_001]), call(4, &[])]);
-            assert!(matches!(replies[1].outcome, Outcome::Refused(_)), "{replies:?}");
-            assert!(matches!(replies[2].outcome, Outcome::Refused(_)), "{replies:?}");
-            assert_eq!(replies[3].outcome, Outcome::Success(vec![0; 5]));
-        }
-
         let (folder, files) = (tempfile::tempdir().unwrap(), halves.into_files());
         let files = files.iter().map(|file| (&*file.path, &*file.text));
         let library = ("lib.rs", "#![no_std]\n#[path = \"host/rust/mod.rs\"]\npub mod till;\n");

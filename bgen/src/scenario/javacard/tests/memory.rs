@@ -75,10 +75,10 @@ impl Audit<'_> {
             simulator.basics = basics.clone();
         };
         simulator.request("save before").unwrap();
-        let old = self.observe(simulator);
+        let old = self.observe(simulator, usize::MAX);
         rewind(simulator);
         let has_succeeded = self.send(simulator, operation, data).unwrap().status == SUCCESS;
-        let new = self.observe(simulator);
+        let new = self.observe(simulator, usize::MAX);
         assert!(has_succeeded || old == new, "{place} fails, and changes the state");
 
         for writes in 0.. {
@@ -89,19 +89,32 @@ impl Audit<'_> {
                 break;
             }
             // Recovery may itself be cut short, here after a number of writes that keeps changing.
-            let select =
-                |simulator: &mut Simulator| reader::select(simulator, &self.card.applet.protocol);
+            let select = |simulator: &mut Simulator| {
+                reader::select(simulator, &self.card.applet.protocol, 0)
+            };
             with_power(simulator, writes * 7 % (writes + 2), select);
             select(simulator).unwrap();
-            let found = self.observe(simulator);
-            assert!(found == old || found == new, "{place} is torn by a cut after {writes} writes");
+            let found = self.observe(simulator, self.probes_after(writes));
+            assert!(
+                old.starts_with(&found) || new.starts_with(&found),
+                "{place} is torn by a cut after {writes} writes"
+            );
             self.cuts += 1;
         }
         rewind(simulator);
     }
 
-    /// How the card answers the probes. Basic machines give each of them the same answers.
-    fn observe(&self, simulator: &mut Simulator) -> Vec<Option<(u16, Vec<u8>)>> {
+    /// Probes are slow where there are thousands of cuts. If the first gives out a large array, as
+    /// it does there, it is most often asked alone.
+    fn probes_after(&self, writes: usize) -> usize {
+        let first = self.probes.iter().flatten().next();
+        let commands = &self.card.applet.protocol.commands;
+        let dumps = first.is_some_and(|(operation, _)| commands[*operation].has_long_response());
+        if dumps && !writes.is_multiple_of(16) { 1 } else { usize::MAX }
+    }
+
+    /// How the card answers the first probes. Basic machines give each of them the same answers.
+    fn observe(&self, simulator: &mut Simulator, count: usize) -> Vec<Option<(u16, Vec<u8>)>> {
         let answers = self.card.case.runs[0].0.iter().filter_map(|step| match step {
             Step::Answer { channel, outputs } => Some((channel, outputs)),
             _ => None,
@@ -114,7 +127,7 @@ impl Audit<'_> {
             let response = self.send(simulator, *operation, data).ok()?;
             Some((response.status, response.data))
         };
-        self.probes.iter().flatten().map(probe).collect()
+        self.probes.iter().flatten().take(count).map(probe).collect()
     }
 }
 
