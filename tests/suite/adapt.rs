@@ -251,6 +251,30 @@ fn carries_an_implementation_over_and_removes_it_when_it_is_gone() {
 }
 
 #[test]
+fn what_is_derived_from_unsigned_data_runs_split() {
+    let scratch = Scratch::new();
+    let types = "DEFINITIONS ID == 0..4294967295";
+    scratch.write(
+        "Ids.mod",
+        format!(
+            "MACHINE Ids {types} OPERATIONS
+        load(all) = PRE all : 0..1 --> ID THEN skip END;
+        id <-- after(step) = PRE step : ID THEN id :: ID END END
+        IMPLEMENTATION Ids_i REFINES Ids {types} CONCRETE_VARIABLES ids INVARIANT ids : 0..1 --> ID
+        INITIALISATION ids := (0..1) * {{0}}
+        OPERATIONS load(all) = ids := all; id <-- after(step) = id := ids(1) + step END"
+        ),
+    );
+    scratch.write(
+        "calls",
+        "load([7, 2147483647])\nafter(2147483648) -> 4294967295\nafter(2147483649) -> fault",
+    );
+    command(&scratch, "adapt Ids.mod -o out").succeeds();
+    command(&scratch, "run Ids.mod out --root Ids_ref --card JCIds --scenario calls --on all")
+        .succeeds();
+}
+
+#[test]
 fn replaces_only_its_own_unedited_files() {
     let scratch = Scratch::new();
     scratch.write("Tally.mch", TALLY);

@@ -245,7 +245,7 @@ impl<'a> Matcher<'a> {
         }
         let callee = format!("{}{}", self.prefix, study.name(other.symbol)).into();
         let results = theirs.outputs.iter().map(|&it| study.name(it).clone()).collect();
-        Some(Relay { callee, arguments, results, outputs })
+        Some(Relay { callee, arguments, results, outputs, names_arguments: true })
     }
 
     /// For each of `wanted`, the position of its counterpart among as many `offered`: by name, and

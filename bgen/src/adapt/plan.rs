@@ -94,6 +94,7 @@ impl<'a> Plan<'a> {
         let outputs = &operation.text.outputs;
         Relay {
             callee: callee.clone(),
+            names_arguments: direction == Direction::Down,
             arguments: operation.text.inputs.iter().map(argument).collect(),
             results: outputs.iter().map(|&output| self.study.name(output).clone()).collect(),
             outputs: outputs

@@ -16,6 +16,9 @@ pub struct Relay {
     pub results: Vec<Text>,
     /// For each output of the relay: its value, in which [`result`] stands for the callee's.
     pub outputs: Vec<Expr>,
+    /// Whether each converted argument goes through a local, as in the paper. One that stands in the
+    /// call takes the callee's ranges, where a local array is as wide as any arithmetic around it.
+    pub names_arguments: bool,
 }
 
 /// Stands for the callee's output at `position`. No name of B is spelt like it.
@@ -40,7 +43,7 @@ impl Relay {
         };
         let (inputs, outputs) = (spell(&header.inputs), spell(&header.outputs));
         let (mut locals, mut steps) = (Vec::new(), Vec::new());
-        let is_direct = |value: &Expr| value.as_name().is_some();
+        let is_direct = |value: &Expr| !self.names_arguments || value.as_name().is_some();
         let converted = self.arguments.iter().filter(|(_, value)| !is_direct(value)).count();
         for (formal, value) in self.arguments.iter_mut().filter(|(_, value)| !is_direct(value)) {
             let local = local(&study.names, "to", formal, converted);

@@ -144,6 +144,7 @@ impl Reader<'_> {
             arguments: spell(&theirs.inputs).into_iter().zip(arguments?).collect(),
             results: spell(&theirs.outputs),
             outputs: outputs?,
+            names_arguments: true,
         })
     }
 

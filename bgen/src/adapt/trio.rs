@@ -42,12 +42,16 @@ impl Trio {
         let roots = match &request.options.root {
             Some(root) => vec![machine_above(root, &outlines)],
             None => {
-                let linked = outlines.iter().flat_map(|it| &it.links).map(|it| &**it);
-                let others: Vec<_> =
-                    linked.chain([&*concrete]).chain(contexts.iter().map(|it| &**it)).collect();
                 let mut roots: Vec<_> =
                     outlines.iter().map(|it| machine_above(&it.name, &outlines)).collect();
-                roots.retain(|root| !others.contains(&&**root));
+                roots.retain(|root| *root != concrete && !contexts.contains(root));
+                // A concrete machine that retrenches the abstract one links to it.
+                let is_top = |root: &String| {
+                    outlines.iter().flat_map(|it| &it.links).all(|linked| **linked != **root)
+                };
+                if roots.iter().any(is_top) {
+                    roots.retain(is_top);
+                }
                 roots.sort();
                 roots.dedup();
                 roots
