@@ -23,7 +23,7 @@ pub fn before(text: &str, comments: &[Range<usize>], offset: usize) -> Option<Te
         next = comment.start;
     }
     let lines: Vec<_> = parts.into_iter().rev().flat_map(lines).collect();
-    let doc = lines.join("\n");
+    let doc = lines.join("\n").replace(|it: char| it.is_control() && !it.is_whitespace(), "");
     Some(doc.trim()).filter(|doc| !doc.is_empty()).map(Text::from)
 }
 
