@@ -10,11 +10,14 @@ pub fn before(text: &str, comments: &[Range<usize>], offset: usize) -> Option<Te
     let (mut parts, mut next) = (Vec::new(), offset);
     for comment in earlier.iter().rev() {
         let (written, gap) = (&text[comment.clone()], &text[comment.end..next]);
+        if !gap.trim_start().is_empty() {
+            break;
+        }
         let line_so_far = text[..comment.start].trim_end_matches([' ', '\t']);
         let starts_line = line_so_far.is_empty() || line_so_far.ends_with('\n');
         let trails_code = !starts_line && gap.contains('\n') && !written.starts_with("/**");
         let stands_apart = !parts.is_empty() && gap.matches('\n').count() > 1;
-        if !gap.trim_start().is_empty() || trails_code || stands_apart {
+        if trails_code || stands_apart {
             break;
         }
         if !["/*?", "//?", "/*@"].iter().any(|pragma| written.starts_with(pragma)) {

@@ -41,6 +41,7 @@ pub fn clause(word: &str) -> Option<&'static str> {
         "LOCAL_OPERATIONS",
     ];
     match word {
+        _ if !word.ends_with(|last: char| last.is_ascii_uppercase()) => None,
         "CONSTANTS" | "CONCRETE_CONSTANTS" | "VISIBLE_CONSTANTS" => Some("CONCRETE_CONSTANTS"),
         "ABSTRACT_CONSTANTS" | "HIDDEN_CONSTANTS" => Some("ABSTRACT_CONSTANTS"),
         "VARIABLES" | "ABSTRACT_VARIABLES" | "HIDDEN_VARIABLES" => Some("ABSTRACT_VARIABLES"),

@@ -139,7 +139,7 @@ fn word_length(rest: &str) -> usize {
 
 /// The kind, length and ASCII spelling of an operator that is written in Unicode.
 fn respelt(rest: &str, first: char) -> Option<(Kind, usize, &'static str)> {
-    if first.is_ascii() && first != ':' {
+    if first.is_ascii() && !rest.starts_with(":∈") {
         return None;
     }
     let (written, ascii) = UNICODE.iter().find(|(written, _)| rest.starts_with(written))?;

@@ -48,9 +48,7 @@ pub fn outline(text: &str) -> Vec<Outline> {
         {
             header = Some((kind, previous_end));
         } else if is_word && let Some(current) = outlines.last_mut() {
-            // Clauses are written in capitals, and most words are not.
-            let opened =
-                word.ends_with(char::is_uppercase).then(|| keywords::clause(word)).flatten();
+            let opened = keywords::clause(word);
             match (clause, word) {
                 ("OPERATIONS", "INVARIANT") => {}
                 _ if opened.is_some() => clause = opened.unwrap_or(clause),

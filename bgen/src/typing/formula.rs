@@ -101,7 +101,7 @@ impl Checker<'_> {
     }
 
     fn before(&mut self, name: &Ident) -> (DraftKind, Ty) {
-        if !self.in_annotation && !self.scope.in_such_that {
+        if !self.scope.has_earlier_values {
             let message = format!("`{}$0` has no meaning here", name.text);
             let error = Diagnostic::error(codes::NOT_VISIBLE, name.span, message);
             self.sink.push(error.help("`$0` belongs in `x :(P)` and in the INVARIANT of a loop"));

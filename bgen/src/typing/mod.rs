@@ -82,7 +82,7 @@ struct Checker<'a> {
 
     // The unit in hand.
     place: Place,
-    /// Inside a predicate that is there for proof, where abstract data and `$0` may stand.
+    /// Inside a predicate that is there for proof, where abstract data may stand.
     in_annotation: bool,
     postponed: Vec<Postponed>,
     /// The symbols from this one on have no type in the tree yet.

@@ -250,8 +250,8 @@ impl Checker<'_> {
     ) -> (Vec<SymbolId>, Option<Draft>, Option<Draft>) {
         self.enter_retrenched(Some(name));
         let names = self.declare_inner(&clauses.names, SymbolKind::Local);
-        let within = clauses.within.map(|within| *self.annotation(within));
-        (names, within, clauses.concedes.map(|concedes| *self.annotation(concedes)))
+        let within = clauses.within.map(|within| self.history(within, Self::predicate));
+        (names, within, clauses.concedes.map(|concedes| self.history(concedes, Self::predicate)))
     }
 
     /// Brings the retrenched machine's data into scope, and the parameters of its `operation`, where

@@ -20,8 +20,8 @@ pub struct Scope {
     pub own_operations: HashSet<Text>,
     /// The locals that ANY and LET declare.
     pub fixed: HashSet<SymbolId>,
-    /// Inside `x :(P)`.
-    pub in_such_that: bool,
+    /// Inside `x :(P)`, the annotations of a loop, or a ramification.
+    pub has_earlier_values: bool,
     pub retrenched: Option<Rc<Interface>>,
 }
 

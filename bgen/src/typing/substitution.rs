@@ -30,9 +30,9 @@ impl Checker<'_> {
             }
             BecomesSuchThat { targets, predicate } => {
                 let targets = self.targets(targets);
-                self.scope.in_such_that = true;
+                self.scope.has_earlier_values = true;
                 let predicate = Box::new(self.predicate(*predicate));
-                self.scope.in_such_that = false;
+                self.scope.has_earlier_values = false;
                 BecomesSuchThat { targets, predicate }
             }
             Call { outputs, operation, inputs } => self.call(outputs, &operation, inputs),
@@ -70,8 +70,9 @@ impl Checker<'_> {
             While { condition, body, invariant, variant } => While {
                 condition: Box::new(self.predicate(*condition)),
                 body: self.body(*body),
-                invariant: invariant.map(|invariant| self.annotation(*invariant)),
-                variant: variant.map(|variant| self.variant(*variant)),
+                invariant: invariant
+                    .map(|invariant| Box::new(self.history(*invariant, Self::predicate))),
+                variant: variant.map(|variant| Box::new(self.history(*variant, Self::integer))),
             },
         };
         DraftSubst { kind, span: subst.span }
@@ -81,18 +82,23 @@ impl Checker<'_> {
         Box::new(self.subst(body))
     }
 
-    pub(super) fn annotation(&mut self, predicate: Expr) -> Box<Draft> {
+    fn annotation(&mut self, predicate: Expr) -> Box<Draft> {
         self.in_annotation = true;
         let draft = self.predicate(predicate);
         self.in_annotation = false;
         Box::new(draft)
     }
 
-    fn variant(&mut self, variant: Expr) -> Box<Draft> {
-        self.in_annotation = true;
-        let draft = self.value_of(variant, Ty::INTEGER);
-        self.in_annotation = false;
-        Box::new(draft)
+    /// An annotation that may also speak of earlier values.
+    pub(super) fn history(&mut self, formula: Expr, check: fn(&mut Self, Expr) -> Draft) -> Draft {
+        (self.in_annotation, self.scope.has_earlier_values) = (true, true);
+        let draft = check(self, formula);
+        (self.in_annotation, self.scope.has_earlier_values) = (false, false);
+        draft
+    }
+
+    fn integer(&mut self, expr: Expr) -> Draft {
+        self.value_of(expr, Ty::INTEGER)
     }
 
     fn branches(&mut self, branches: Vec<(Expr, Subst)>) -> Vec<(Draft, DraftSubst)> {
