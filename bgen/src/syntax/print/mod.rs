@@ -4,19 +4,12 @@ mod component;
 mod formula;
 mod substitution;
 
-use super::{Component, Expr, Ident, Subst};
+use super::{Component, Expr, Ident};
 
 /// A formula on one line. `name` spells the names.
 pub fn expr<N, T>(expr: &Expr<N, T>, name: &dyn Fn(&N) -> String) -> String {
     let mut printer = Printer::new(name);
     printer.expr(expr);
-    printer.text
-}
-
-/// A substitution on as many lines as it needs, with no line end after the last.
-pub fn subst<N, T>(subst: &Subst<N, T>, name: &dyn Fn(&N) -> String) -> String {
-    let mut printer = Printer::new(name);
-    printer.subst(subst);
     printer.text
 }
 
