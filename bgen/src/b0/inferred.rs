@@ -89,7 +89,10 @@ impl Checker<'_> {
             ExprKind::Op(op, operands) => self.infer_operator(expr, *op, operands, reading),
             _ => None,
         };
-        inferred.or_else(|| self.shape_by_type(expr))
+        let is_any_integer = reading == Reading::Running && expr.ty == Type::Integer;
+        inferred
+            .or_else(|| self.shape_by_type(expr))
+            .or(is_any_integer.then(|| Shape::int(Interval::ALL)))
     }
 
     /// Whether `expr` is an integer that no declaration bounds while an operation runs.
@@ -103,7 +106,11 @@ impl Checker<'_> {
         };
         match self.program.stored_shape(expr) {
             Some(shape) => shape.ranges().is_some() && expr.as_name().is_some_and(varies),
-            None => expr.ty == Type::Integer && self.program.ordinal_if_simple(expr).is_none(),
+            None => {
+                expr.ty == Type::Integer
+                    && !matches!(expr.as_op(), Some((Op::Apply, _)))
+                    && self.program.ordinal_if_simple(expr).is_none()
+            }
         }
     }
 
@@ -141,10 +148,13 @@ impl Checker<'_> {
                     return self.infer(argument, reading)?.parts().get(side).copied().cloned();
                 }
                 let result = self.set_shape(function, owner)?.parts().get(1).copied()?.clone();
-                // Nothing checks a function's result against what PROPERTIES claim of it.
-                Some(match reading {
-                    Reading::Claimed => result,
-                    Reading::Running => result.map_ranges(|_| Interval::ALL),
+                // Only a range that PROPERTIES declare is fit to check a cell against.
+                let is_declared =
+                    function.as_name().is_some_and(|it| self.member_claims.contains_key(it));
+                Some(if is_declared || reading == Reading::Claimed {
+                    result
+                } else {
+                    result.map_ranges(|_| Interval::ALL)
                 })
             }
             (Op::First | Op::Last, [sequence]) => {
