@@ -11,6 +11,9 @@ use crate::scenario::{Compiled, Engine, Finding, Job, Subject, Target, Trace, Tr
 /// Generous, since the tests may share their processors.
 pub const PATIENCE: Duration = Duration::from_secs(30);
 
+/// Shrinking is slow, and one fault in bgen shows in many programs: only this many are shrunk.
+const SHRUNK: usize = 3;
+
 /// A development that passed the B0 check.
 pub struct Model {
     pub name: String,
@@ -91,7 +94,7 @@ impl<'b, 'a> Batch<'b, 'a> {
         halves.flat_map(|half| Self::build(target, half, problems)).collect()
     }
 
-    /// Each case's first disagreement with the interpreter, as a shortest scenario.
+    /// Each case's first disagreement with the interpreter.
     pub fn disagreements(&mut self) -> Vec<String> {
         let mut jobs = Vec::new();
         for (program, case) in self.cases.iter().enumerate() {
@@ -103,6 +106,12 @@ impl<'b, 'a> Batch<'b, 'a> {
         for (program, case) in self.cases.iter().enumerate() {
             let replies: Vec<_> = replies.by_ref().take(case.traces.len()).collect();
             assert_eq!(replies.len(), case.traces.len());
+            if found.len() >= SHRUNK {
+                let mut pairs = case.traces.iter().zip(&replies);
+                let differs = pairs.any(|(trace, replies)| trace.first_difference(replies).is_some());
+                found.extend(differs.then(|| format!("{} disagrees too", case.label(self.target))));
+                continue;
+            }
             let finding = case.traces.iter().zip(&replies).find_map(|(trace, replies)| {
                 let engine = (self.target.name(), &mut *self.engine as &mut dyn Engine, program);
                 Finding::of_difference(case.subject, (trace, replies), engine, case.proved)

@@ -46,7 +46,7 @@ impl<'p> Trace<'p> {
     }
 
     /// The first step to which `replies` answer otherwise, and the number of its reply.
-    fn first_difference(&self, replies: &[Reply]) -> Option<(usize, usize)> {
+    pub fn first_difference(&self, replies: &[Reply]) -> Option<(usize, usize)> {
         self.replied().zip(0..self.replies.len()).find(|&(_, number)| {
             !replies.get(number).is_some_and(|reply| self.replies[number].agrees_with(reply))
         })
