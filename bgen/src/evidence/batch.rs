@@ -108,7 +108,8 @@ impl<'b, 'a> Batch<'b, 'a> {
             assert_eq!(replies.len(), case.traces.len());
             if found.len() >= SHRUNK {
                 let mut pairs = case.traces.iter().zip(&replies);
-                let differs = pairs.any(|(trace, replies)| trace.first_difference(replies).is_some());
+                let differs =
+                    pairs.any(|(trace, replies)| trace.first_difference(replies).is_some());
                 found.extend(differs.then(|| format!("{} disagrees too", case.label(self.target))));
                 continue;
             }
