@@ -125,7 +125,7 @@ fn what_cannot_travel_is_refused() {
     let used: std::collections::BTreeSet<_> =
         numbers(&scratch).into_iter().map(|(_, ins)| ins).collect();
     let is_valid = |ins: &u64| {
-        ins % 2 == 0 && ![6, 9].contains(&(ins / 16)) && ![0x70, 0xA4, 0xC0].contains(ins)
+        ins.is_multiple_of(2) && ![6, 9].contains(&(ins / 16)) && ![0x70, 0xA4, 0xC0].contains(ins)
     };
     assert!(used.len() == 109 && used.iter().all(is_valid));
 }

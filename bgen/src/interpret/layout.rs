@@ -44,7 +44,7 @@ pub struct Domain {
 /// Why a value cannot be stored.
 pub enum Misfit {
     /// The part that lies outside its set.
-    Outside(Value, Domain),
+    Outside(Value, Box<Domain>),
     Indices,
     Stuck(Stuck),
 }
@@ -95,7 +95,7 @@ impl Layout {
     ) -> Result<Value, Misfit> {
         match self {
             Self::Scalar(domain) if !ordinal(value).is_some_and(|it| domain.contains(it)) => {
-                Err(Misfit::Outside(value.clone(), domain.clone()))
+                Err(Misfit::Outside(value.clone(), Box::new(domain.clone())))
             }
             Self::Scalar(_) | Self::String => Ok(value.clone()),
             Self::Array(array) => array.fit(value, evaluator),

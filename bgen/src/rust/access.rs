@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::ir::{
     self, Expr, ExprKind, Failure, InstanceId, InstanceKind, Node, Program, RoutineId, RoutineKind,
-    SiteId, Stmt, VariableId,
+    Stmt, VariableId, site_of,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,21 +61,6 @@ impl Outcomes {
 impl Access {
     pub fn fails(&self) -> bool {
         self.guard.or(self.body).fails()
-    }
-}
-
-/// The check that a node itself makes.
-pub fn site_of(node: Node) -> Option<SiteId> {
-    match node {
-        Node::Stmt(Stmt::Check { site, .. }) => Some(*site),
-        Node::Stmt(_) => None,
-        Node::Expr(expr) => match &expr.kind {
-            ExprKind::NonZero(_, site) => Some(*site),
-            ExprKind::Checked(_, bounds) | ExprKind::Arith { overflow: Some(bounds), .. } => {
-                Some(bounds.site)
-            }
-            _ => None,
-        },
     }
 }
 

@@ -242,7 +242,7 @@ impl<'a> Plan<'a> {
         let mut counts = HashMap::new();
         for id in std::iter::once(program.start).chain(methods).chain(self.used_functions()) {
             walk_routine(program, id, &mut |node| {
-                let Some(site) = access::site_of(node) else { return };
+                let Some(site) = ir::site_of(node) else { return };
                 self.sites.entry(site).or_insert_with(|| {
                     let kind = program.sites[site].kind;
                     let count = counts.entry(kind).or_insert(0);

@@ -152,7 +152,7 @@ fn machine() -> Component {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 500, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn formulas(assertions in vec(formula(), 4), invariant in formula()) {

@@ -134,7 +134,7 @@ impl<'a> Prompt<'_, 'a> {
         life.history.push(step.clone());
         let has_faulted = matches!(reply.outcome, scenario::Outcome::Fault(_));
         let is_comparable =
-            !reply.outcome.ends_script() && !(has_faulted && self.bench.arguments.code.proved);
+            !(reply.outcome.ends_script() || has_faulted && self.bench.arguments.code.proved);
         if is_comparable {
             self.compare(life, step, &reply)?;
         }

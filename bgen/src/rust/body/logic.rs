@@ -8,8 +8,7 @@ use super::arith::values;
 use super::code::{self, Binding, Code, Int, Operator};
 use super::shape::same;
 use crate::interval::Interval;
-use crate::ir::{Compare, Expr, ExprKind, Node, Quantified, Type};
-use crate::rust::access::site_of;
+use crate::ir::{Compare, Expr, ExprKind, Node, Quantified, Type, site_of};
 use crate::rust::names::{Name, snake};
 use crate::rust::repr::{Prim, Repr};
 

@@ -53,11 +53,14 @@ impl<N> Printer<'_, N> {
             (_, Notation::Infix(level), _) => self.infix(op, level, operands),
             (Op::SetOf, ..) => self.enclosed("{", operands, ", ", "}"),
             (Op::SequenceOf, ..) => self.enclosed("[", operands, ", ", "]"),
-            (Op::Compose, ..) => self.enclosed("(", operands, " ; ", ")"),
-            (Op::ParallelProduct, ..) => self.enclosed("(", operands, " || ", ")"),
+            (Op::Compose | Op::ParallelProduct, ..) => {
+                self.put("(");
+                self.infix(op, priority::COMMA, operands);
+                self.put(")");
+            }
             (Op::Negate, _, [operand]) => {
                 // Without brackets, the minus would become part of a literal.
-                let is_literal = matches!(operand.kind, ExprKind::Integer(_));
+                let is_literal = starts_with_literal(operand);
                 self.put("-");
                 self.operand(operand, if is_literal { u8::MAX } else { priority::BINDER });
             }
@@ -95,7 +98,7 @@ impl<N> Printer<'_, N> {
             Op::Power => (level + 1, level),
             // Few readers know how these associate, so their brackets stay.
             Op::And | Op::Or | Op::Implies | Op::Equivalent => (level + 1, level + 1),
-            _ => (level, level + 1),
+            _ => (level.max(priority::EQUAL + 1), level + 1),
         };
         for (index, operand) in operands.iter().enumerate() {
             match (index, op) {
@@ -113,9 +116,9 @@ impl<N> Printer<'_, N> {
             Some((Op::Pair, [left, right])) => {
                 self.argument(left);
                 self.put(", ");
-                self.expr(right);
+                self.operand(right, priority::COMMA + 1);
             }
-            _ => self.expr(argument),
+            _ => self.operand(argument, priority::COMMA + 1),
         }
     }
 
@@ -155,11 +158,23 @@ impl<N> Printer<'_, N> {
     }
 }
 
+fn starts_with_literal<N, T>(expr: &Expr<N, T>) -> bool {
+    match &expr.kind {
+        ExprKind::Integer(_) => true,
+        ExprKind::Field(record, _) => starts_with_literal(record),
+        ExprKind::Op(Op::Apply | Op::Image | Op::Inverse, operands) => {
+            operands.first().is_some_and(starts_with_literal)
+        }
+        _ => false,
+    }
+}
+
 fn priority_of<N, T>(expr: &Expr<N, T>) -> u8 {
     match &expr.kind {
         ExprKind::Integer(value) if value.sign() == Sign::Minus => priority::MINUS,
         ExprKind::Op(Op::Negate, _) => priority::MINUS,
         ExprKind::Op(Op::Apply | Op::Image | Op::Inverse, _) => priority::POSTFIX,
+        ExprKind::Op(op, _) if op.is_comparison() => priority::EQUAL,
         ExprKind::Op(op, _) => match op.notation() {
             Notation::Infix(level) => level,
             _ => priority::ATOM,
