@@ -14,10 +14,12 @@ struct Size {
     terms: usize,
 }
 
+type Growth = fn(usize) -> Size;
+
 const SMALL: Size = Size { modules: 1, operations: 1, statements: 2, terms: 2 };
 
 pub fn compare(runs: u32, work: &Path) -> Result<()> {
-    let ways: [(&str, usize, fn(usize) -> Size); 4] = [
+    let ways: [(&str, usize, Growth); 4] = [
         ("modules", 100, |modules| Size { modules, operations: 4, ..SMALL }),
         ("operations", 400, |operations| Size { operations, ..SMALL }),
         ("statements", 1000, |statements| Size { statements, ..SMALL }),
