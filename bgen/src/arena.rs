@@ -13,16 +13,29 @@ pub trait Id: Copy {
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(u32);
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        // Counted from one, so that an `Option` of it takes no more room.
+        pub struct $name(std::num::NonZeroU32);
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self::row(0)
+            }
+        }
+
+        impl $name {
+            const fn row(index: u32) -> Self {
+                Self(std::num::NonZeroU32::MIN.saturating_add(index))
+            }
+        }
 
         impl $crate::arena::Id for $name {
             fn at(index: usize) -> Self {
-                Self(index as u32)
+                Self::row(index as u32)
             }
 
             fn index(self) -> usize {
-                self.0 as usize
+                self.0.get() as usize - 1
             }
         }
     };

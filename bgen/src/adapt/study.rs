@@ -1,6 +1,8 @@
 //! What is known of the machine to adapt.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+
+use foldhash::HashMap;
 
 use super::machine;
 use super::names::Names;

@@ -1,6 +1,8 @@
 //! Finds the outputs, locals and variables that may be used before they are given a value.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
 
 use super::deterministic::split_precondition;
 use super::operations::Draft;

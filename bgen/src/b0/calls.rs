@@ -1,6 +1,6 @@
 //! The rules on who may call what.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::operations::Draft;
 use super::{Checker, InstanceId, codes};
@@ -47,7 +47,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_recursion(&mut self, drafts: &[Draft]) {
-        let mut calls = Calls::new();
+        let mut calls = Calls::default();
         for draft in drafts.iter().filter(|draft| self.program.operations[&draft.symbol].local) {
             let callees = calls.entry(draft.symbol).or_default();
             draft.body.iter().for_each(|body| {
@@ -58,7 +58,7 @@ impl Checker<'_> {
                 });
             });
         }
-        let mut finished = HashMap::new();
+        let mut finished = HashMap::default();
         for draft in drafts {
             self.follow_calls(draft.symbol, &calls, &mut finished);
         }

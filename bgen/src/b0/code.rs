@@ -1,6 +1,6 @@
 //! Checks that each statement of an instance can run.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::computable::Obstacle;
 use super::operations::Draft;
@@ -93,7 +93,7 @@ impl Checker<'_> {
     }
 
     fn check_labels<'e>(&mut self, labels: impl Iterator<Item = &'e Expr>) {
-        let mut met = HashMap::new();
+        let mut met = HashMap::default();
         for label in labels {
             let text = || self.program.describe(label);
             let Some(value) = self.program.ordinal(label) else {

@@ -1,7 +1,9 @@
 //! Gives constants their values, from VALUES and from the equalities of PROPERTIES, and checks
 //! the values against the rest of PROPERTIES.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
+
+use foldhash::{HashMap, HashSet};
 
 use super::limits::PROPERTY_STEPS;
 use super::{Checker, Shape, build, codes};
@@ -51,7 +53,7 @@ impl<'a> Checker<'a> {
 
     /// Where VALUES names each symbol.
     fn valuations(&mut self) -> HashMap<SymbolId, Span> {
-        let mut first = HashMap::new();
+        let mut first = HashMap::default();
         for entry in self.components().flat_map(|component| &component.values) {
             let earlier = *first.entry(entry.symbol).or_insert(entry);
             if earlier.value != entry.value {
@@ -111,10 +113,10 @@ impl<'a> Checker<'a> {
     /// Defines each constant by the first candidate whose own constants are defined, so that
     /// definitions form no cycle.
     fn settle(&mut self, candidates: &[Candidate]) {
-        let mut waiting: HashMap<SymbolId, Vec<usize>> = HashMap::new();
+        let mut waiting: HashMap<SymbolId, Vec<usize>> = HashMap::default();
         let mut missing = Vec::with_capacity(candidates.len());
         for (index, candidate) in candidates.iter().enumerate() {
-            let mut needed = HashSet::new();
+            let mut needed = HashSet::default();
             candidate.value.walk(&mut |part| needed.extend(part.as_name().copied()));
             needed.retain(|&symbol| {
                 self.program.symbols[symbol].kind != SymbolKind::Bound

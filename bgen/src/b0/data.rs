@@ -1,6 +1,6 @@
 //! The state and the parameters of each instance.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::frames::FrameId;
 use super::limits::CELLS;
@@ -144,7 +144,7 @@ impl Checker<'_> {
 
     /// The variables that belong to the instances that `frame` imports or sees.
     fn foreign_variables(&mut self, frame: FrameId) -> HashSet<SymbolId> {
-        let mut foreign = HashSet::new();
+        let mut foreign = HashSet::default();
         for (link, part) in self.frames[frame].parts.clone() {
             if self.frames[part].instance.is_some() {
                 foreign.extend(link.names.iter().map(|&(theirs, _)| self.symbol_in(part, theirs)));
@@ -248,7 +248,7 @@ impl Checker<'_> {
     pub(super) fn publish_root(&mut self) {
         let frame = self.frame_of[Program::ROOT];
         let code = self.code_of(Program::ROOT);
-        let mut met = HashSet::new();
+        let mut met = HashSet::default();
         for component in self.frames[frame].chain {
             let is_spec =
                 std::ptr::eq(component, code) && code.kind != ComponentKind::Implementation;

@@ -1,6 +1,6 @@
 //! Turns the substitutions of specifications into code, where they leave no choice.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::{Checker, build, codes};
 use crate::diagnostic::{Diagnostic, Span};
@@ -133,7 +133,7 @@ impl Checker<'_> {
             return self.declaration(targets, predicate, may_choose, span);
         };
         // Everything is evaluated before the assignment, when `x$0` is plain `x`.
-        let mut after: HashMap<SymbolId, Expr> = HashMap::new();
+        let mut after: HashMap<SymbolId, Expr> = HashMap::default();
         let in_old_state = |expr: &mut Expr, after: &HashMap<SymbolId, Expr>| {
             build::replace(expr, &mut |part| match part.kind {
                 ExprKind::Before(name) => Some(build::name(name, part.ty.clone(), part.span)),

@@ -1,8 +1,9 @@
 //! What the formulas of a program stand for, where that is known before it runs.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 use std::sync::atomic::Ordering;
+
+use foldhash::HashSet;
 
 use super::limits::{EVALUATION_STEPS, LISTED_MEMBERS, LISTING_STEPS};
 use super::{Axis, Program, Scalar, ScalarKind, Shape};
@@ -102,7 +103,7 @@ impl Program {
             }
             expr.children().find_map(|child| search(child, bound, test))
         }
-        search(expr, &mut HashSet::new(), test)
+        search(expr, &mut HashSet::default(), test)
     }
 
     pub fn has_value(&self, symbol: SymbolId) -> bool {

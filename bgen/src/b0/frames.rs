@@ -1,6 +1,6 @@
 //! Copies a module's text for one instance of it.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::limits::{COPIED_NODES, INSTANCES};
 use super::{Checker, InstanceId, build, codes};
@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
             return None;
         }
         let repeated = !self.opened.insert(module);
-        let (names, exported, parts) = (HashMap::new(), HashMap::new(), Vec::new());
+        let (names, exported, parts) = (HashMap::default(), HashMap::default(), Vec::new());
         Some(self.frames.push(Frame {
             module,
             chain,
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn copy_expr(&mut self, frame: FrameId, expr: &Expr) -> Expr {
-        let (mut copy, mut scope) = (expr.clone(), Scope::new());
+        let (mut copy, mut scope) = (expr.clone(), Scope::default());
         copy.rename(&mut |symbol| *symbol = self.renamed(frame, &mut scope, *symbol));
         self.insert_actuals(&mut copy);
         copy

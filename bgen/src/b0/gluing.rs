@@ -1,7 +1,7 @@
 //! Makes guards of preconditions and assertions, reading abstract variables through the
 //! equalities of the gluing invariants.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::computable::Obstacle;
 use super::{Checker, Conjunct, Guard, InstanceId, InstanceKind, Shape, build, codes};
@@ -87,7 +87,7 @@ impl Checker<'_> {
             let text = self.program.describe(conjunct);
             let mut predicate = Expr::clone(conjunct);
             if self.first_abstract(conjunct).is_some() {
-                let mut stable = HashSet::new();
+                let mut stable = HashSet::default();
                 self.add_reached(instance, &mut stable);
                 stable.retain(|&reached| at_entry || reached != instance);
                 let mut rewriting = Rewriting { stable, open: Vec::new(), steps: 0 };

@@ -1,6 +1,6 @@
 //! Builds the tree of instances, finds the one that each SEES means, and orders their start.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::deterministic::split_precondition;
 use super::frames::FrameId;
@@ -193,7 +193,7 @@ impl<'a> Checker<'a> {
     }
 
     fn directory(&self) -> Directory {
-        let mut directory = Directory::new();
+        let mut directory = Directory::default();
         for (instance, &frame) in self.frame_of.iter() {
             let identity = (self.frames[frame].module, self.prefixes(instance));
             directory.entry(identity).or_default().push(instance);
@@ -266,7 +266,7 @@ impl<'a> Checker<'a> {
             let Some(&first) = orphans.first() else { return Some(()) };
             orphans.retain(|link| !imported.contains(&link.module));
             orphans.extend(orphans.is_empty().then_some(first));
-            let mut adopted = HashSet::new();
+            let mut adopted = HashSet::default();
             orphans.retain(|link| adopted.insert((link.module, link.prefix.clone())));
             for link in orphans {
                 let child = self.create_child(Program::ROOT, self.code_of(Program::ROOT), link)?;
@@ -276,7 +276,7 @@ impl<'a> Checker<'a> {
     }
 
     fn order_instances(&mut self) -> Option<()> {
-        self.visit_in_order(Program::ROOT, &mut HashMap::new())
+        self.visit_in_order(Program::ROOT, &mut HashMap::default())
     }
 
     fn visit_in_order(

@@ -1,6 +1,6 @@
 //! The width of an instance's arithmetic, and the shapes of its locals.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::data::fits_64_bits;
 use super::declared::hull;
@@ -137,7 +137,7 @@ impl Checker<'_> {
         if locals.iter().all(|local| self.program.shapes.contains_key(local)) {
             return;
         }
-        let mut given: HashMap<SymbolId, Option<&Expr>> = HashMap::new();
+        let mut given: HashMap<SymbolId, Option<&Expr>> = HashMap::default();
         body.walk(&mut |subst| {
             for (position, target) in subst.targets().iter().enumerate() {
                 let value = match &subst.kind {

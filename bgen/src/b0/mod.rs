@@ -30,8 +30,6 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{HashMap, HashSet};
-
 pub use computable::sole_member;
 pub use forms::{Lambda, flatten_pairs};
 pub use inferred::{is_arithmetic, split_maplets};
@@ -40,6 +38,8 @@ pub use quantifier::{Source, Step};
 pub use shape::*;
 #[cfg(feature = "cli")]
 pub use survey::{Survey, survey};
+
+use foldhash::{HashMap, HashSet};
 
 use crate::arena::Arena;
 use crate::diagnostic::{Sink, Sources};
@@ -124,11 +124,11 @@ impl<'a> Checker<'a> {
             order: Vec::new(),
             parameters: Vec::new(),
             constraints: Guard::default(),
-            definitions: HashMap::new(),
+            definitions: HashMap::default(),
             constants: Vec::new(),
-            shapes: HashMap::new(),
-            owners: HashMap::new(),
-            operations: HashMap::new(),
+            shapes: HashMap::default(),
+            owners: HashMap::default(),
+            operations: HashMap::default(),
             overruns: Default::default(),
         };
         Self {
@@ -139,18 +139,18 @@ impl<'a> Checker<'a> {
             program,
             frames: Arena::default(),
             frame_of: Arena::default(),
-            opened: HashSet::new(),
+            opened: HashSet::default(),
             copied_nodes: 0,
-            run_time_actuals: HashMap::new(),
-            claims: HashMap::new(),
-            member_claims: HashMap::new(),
-            defined_sets: HashMap::new(),
-            declared_locals: HashSet::new(),
-            read_by_code: HashSet::new(),
-            unvalued_sets: HashSet::new(),
-            reported: HashSet::new(),
+            run_time_actuals: HashMap::default(),
+            claims: HashMap::default(),
+            member_claims: HashMap::default(),
+            defined_sets: HashMap::default(),
+            declared_locals: HashSet::default(),
+            read_by_code: HashSet::default(),
+            unvalued_sets: HashSet::default(),
+            reported: HashSet::default(),
             equations: gluing::Equations::default(),
-            writers: HashSet::new(),
+            writers: HashSet::default(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Puts each instance's operations together from their specifications and their code.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::deterministic::split_precondition;
 use super::frames::{FrameId, Scope};
@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
     pub(super) fn define_operations(&mut self, instance: InstanceId) {
         let frame = self.frame_of[instance];
         let chain = self.frames[frame].chain;
-        let mut versions: HashMap<SymbolId, Versions<'a>> = HashMap::new();
+        let mut versions: HashMap<SymbolId, Versions<'a>> = HashMap::default();
         for component in chain {
             for operation in &component.operations {
                 let versions = versions.entry(operation.symbol).or_default();
@@ -224,7 +224,7 @@ impl<'a> Checker<'a> {
             self.frames[frame].chain.iter().rev().find_map(|it| it.initialisation.as_ref());
         let inherited = inherited.filter(|_| has_variables && !is_implementation);
         let own = code.initialisation.as_ref().or(inherited).map(|written| {
-            let mut own = self.copy_subst(frame, &mut Scope::new(), written);
+            let mut own = self.copy_subst(frame, &mut Scope::default(), written);
             let is_data_only =
                 instance != Program::ROOT && self.frames[frame].chain[0].operations.is_empty();
             self.determinise(&mut own, is_implementation || is_data_only);

@@ -4,8 +4,9 @@
 //! parameters, variables, operations, inputs, outputs and locals, so that a symbol is one datum in
 //! the whole program and gluing has no more to say.
 
-use std::collections::HashMap;
 use std::sync::atomic::AtomicU32;
+
+use foldhash::HashMap;
 
 use super::Shape;
 use crate::Text;
@@ -142,7 +143,7 @@ pub struct Conjunct {
 }
 
 impl Program {
-    pub const ROOT: InstanceId = InstanceId(0);
+    pub const ROOT: InstanceId = InstanceId::row(0);
 
     /// The operations that the outside world can call.
     pub fn interface(&self) -> impl Iterator<Item = &Operation> {

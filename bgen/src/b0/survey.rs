@@ -1,6 +1,6 @@
 //! What a development declares of its data, whether or not it can be translated.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::{Checker, InstanceId, Program, Shape};
 use crate::diagnostic::{Sink, Sources};
@@ -24,7 +24,7 @@ pub fn survey(
 ) -> Option<Survey> {
     let mut checker = Checker::new(development, options, sources, sink);
     checker.check_all()?;
-    let mut shapes = HashMap::new();
+    let mut shapes = HashMap::default();
     for instance in checker.program.instances.ids().rev() {
         shapes.extend(checker.declared_in(instance));
     }

@@ -1,6 +1,6 @@
 //! Where the passes put their diagnostics.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::{Diagnostic, Severity};
 use crate::limits;

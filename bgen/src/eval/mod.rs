@@ -17,10 +17,10 @@ mod table;
 mod tests;
 mod value;
 
-use std::collections::HashMap;
-
 pub use table::Table;
 pub use value::Value;
+
+use foldhash::HashMap;
 
 use crate::arena::Arena;
 use crate::diagnostic::Span;
@@ -82,7 +82,7 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(names: &'a dyn Names, steps: u64) -> Self {
-        let (scope, defined) = (Vec::new(), HashMap::new());
+        let (scope, defined) = (Vec::new(), HashMap::default());
         Self { names, budget: steps, steps, depth: 0, scope, defined, limit: None, overflow: None }
     }
 

@@ -1,6 +1,8 @@
 //! What code reads, writes and may fail at.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
 
 use super::{
     Block, Effects, ExprKind, InstanceKind, Node, Program, RoutineId, RoutineKind, SiteId, Stmt,
@@ -48,15 +50,16 @@ pub fn callees_first(program: &Program) -> Vec<RoutineId> {
         callees.into_iter().for_each(|callee| visit(program, callee, met, order));
         order.push(id);
     }
-    let (mut met, mut order) = (HashSet::new(), Vec::new());
+    let (mut met, mut order) = (HashSet::default(), Vec::new());
     for entry in program.interface().chain([program.start]) {
         visit(program, entry, &mut met, &mut order);
     }
     order
 }
 
-pub fn update(program: &mut Program) {
-    for routine in callees_first(program) {
+/// `order` has callees first.
+pub fn update(program: &mut Program, order: &[RoutineId]) {
+    for &routine in order {
         program.routines[routine].effects = of_routine(program, routine);
     }
 }

@@ -1,16 +1,18 @@
 //! Removes the assignments to locals and outputs that nothing reads, and keeps the checks in them.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
 
 use super::{
-    Block, Enum, EnumId, Expr, ExprKind, Node, Program, Stmt, Type, VariableId, effects, walk,
+    Block, Enum, EnumId, Expr, ExprKind, Node, Program, RoutineId, Stmt, Type, VariableId, walk,
 };
 use crate::arena::Arena;
 
 type Live = BTreeSet<VariableId>;
 
-pub fn remove_dead_stores(program: &mut Program) {
-    for routine in effects::callees_first(program) {
+pub fn remove_dead_stores(program: &mut Program, routines: &[RoutineId]) {
+    for &routine in routines {
         let routine = &mut program.routines[routine];
         loop {
             let outputs: Live = routine.outputs.iter().copied().collect();
@@ -42,7 +44,7 @@ fn local(expr: &Expr) -> Option<VariableId> {
 /// The locals that matter to anything but themselves and each other.
 fn useful(blocks: [&Block; 2], outputs: &Live) -> Live {
     let mut wanted: Vec<VariableId> = outputs.iter().copied().collect();
-    let mut feeds: HashMap<VariableId, Vec<VariableId>> = HashMap::new();
+    let mut feeds: HashMap<VariableId, Vec<VariableId>> = HashMap::default();
     let mut visit = |node: Node<'_>| {
         let Node::Stmt(stmt) = node else { return };
         let (list, read): (&mut Vec<VariableId>, Vec<&Expr>) = match stmt {

@@ -36,15 +36,16 @@ pub fn lower(
     sink: &mut Sink,
 ) -> Option<Program> {
     let (mut program, sites) = lower::program(checked, target, sources, sink)?;
-    liveness::remove_dead_stores(&mut program);
-    ranges::analyse(&mut program, &|site| {
+    // The passes add no call, so this order serves them all.
+    let order = effects::callees_first(&program);
+    liveness::remove_dead_stores(&mut program, &order);
+    ranges::analyse(&mut program, &order, &|site| {
         options.proved && sites.kind(site) != Failure::Precondition
     });
-    effects::update(&mut program);
-    liveness::remove_dead_stores(&mut program);
-    effects::update(&mut program);
-    prune::unused(&mut program);
-    sites.describe(&mut program, checked, sources);
+    liveness::remove_dead_stores(&mut program, &order);
+    effects::update(&mut program, &order);
+    let routines = prune::unused(&mut program);
+    sites.describe(&mut program, &routines, checked, sources);
     Some(program)
 }
 
@@ -57,9 +58,10 @@ pub fn lower_unanalysed(
     sink: &mut Sink,
 ) -> Option<Program> {
     let (mut program, sites) = lower::program(checked, target, sources, sink)?;
-    liveness::remove_dead_stores(&mut program);
-    effects::update(&mut program);
-    prune::unused(&mut program);
-    sites.describe(&mut program, checked, sources);
+    let order = effects::callees_first(&program);
+    liveness::remove_dead_stores(&mut program, &order);
+    effects::update(&mut program, &order);
+    let routines = prune::unused(&mut program);
+    sites.describe(&mut program, &routines, checked, sources);
     Some(program)
 }

@@ -2,8 +2,10 @@
 //!
 //! Places are searched in tiers, and a tier is opened only when those before it lack a name.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
 
 use crate::Text;
 use crate::arena::{Arena, id};
@@ -84,12 +86,12 @@ impl<'a> Catalog<'a> {
             input,
             files: Arena::default(),
             entries: Arena::default(),
-            by_name: HashMap::new(),
-            by_file_name: HashMap::new(),
-            by_abstraction: HashMap::new(),
-            known: HashMap::new(),
-            folders: HashMap::new(),
-            others: HashMap::new(),
+            by_name: HashMap::default(),
+            by_file_name: HashMap::default(),
+            by_abstraction: HashMap::default(),
+            known: HashMap::default(),
+            folders: HashMap::default(),
+            others: HashMap::default(),
             unopened,
         };
         let mut outcomes = vec![catalog.open_inline(sources)];

@@ -1,7 +1,8 @@
 //! Which component a name stands for, which implementation a machine gets, and which is the root.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
+
+use foldhash::{HashMap, HashSet};
 
 use super::catalog::{Candidate, Catalog, EntryId, Tier};
 use super::codes;
@@ -38,7 +39,7 @@ impl Catalog<'_> {
 
     /// `entry`, then what it refines, and so on as far as that leads somewhere new.
     pub fn ancestry(&mut self, entry: EntryId) -> Vec<EntryId> {
-        let (mut chain, mut seen) = (vec![entry], HashSet::from([entry]));
+        let (mut chain, mut seen) = (vec![entry], HashSet::from_iter([entry]));
         while let Some(&above) = self.abstractions(chain[chain.len() - 1]).first()
             && seen.insert(above)
         {
@@ -138,8 +139,8 @@ impl Catalog<'_> {
     pub fn root(&mut self) -> Result<EntryId, Diagnostic> {
         let is_given = |&entry: &EntryId| self.file_of(entry).tier <= Tier::Walked;
         let given: Vec<_> = self.entries.ids().filter(is_given).collect();
-        let (mut tops, mut named, mut seen) = (Vec::new(), HashSet::new(), HashSet::new());
-        let mut known_tops = HashMap::new();
+        let (mut tops, mut named, mut seen) = (Vec::new(), HashSet::default(), HashSet::default());
+        let mut known_tops = HashMap::default();
         for entry in given {
             let top = self.top(entry, &mut known_tops);
             tops.extend(seen.insert(top).then_some(top));
@@ -188,7 +189,7 @@ impl Catalog<'_> {
         mut pending: Vec<EntryId>,
         tops: &mut HashMap<EntryId, EntryId>,
     ) -> HashSet<Text> {
-        let (mut linked, mut seen) = (HashSet::new(), HashSet::new());
+        let (mut linked, mut seen) = (HashSet::default(), HashSet::default());
         while let Some(top) = pending.pop() {
             if !seen.insert(top) {
                 continue;
@@ -221,7 +222,7 @@ impl Catalog<'_> {
     }
 
     fn descendants(&mut self, entry: EntryId) -> Vec<EntryId> {
-        let (mut all, mut seen) = (vec![entry], HashSet::from([entry]));
+        let (mut all, mut seen) = (vec![entry], HashSet::from_iter([entry]));
         let mut next = 0;
         while let Some(&above) = all.get(next) {
             all.extend(self.refinements(above).into_iter().filter(|&below| seen.insert(below)));

@@ -1,6 +1,8 @@
 //! Follows links from the root, and parses each component that they lead to.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
+
+use foldhash::{HashMap, HashSet};
 
 use super::catalog::{Catalog, EntryId, Tier};
 use super::{Linked, Module, codes, order};
@@ -27,7 +29,7 @@ pub fn link(
         sink,
         words,
         modules: Vec::new(),
-        by_name: HashMap::new(),
+        by_name: HashMap::default(),
         pending: VecDeque::new(),
         components: 0,
     };

@@ -9,11 +9,11 @@ mod order;
 #[cfg(feature = "cli")]
 mod survey;
 
-use std::collections::HashMap;
-
 pub use load::link;
 #[cfg(feature = "cli")]
 pub use survey::{End, survey};
+
+use foldhash::HashMap;
 
 use crate::Text;
 use crate::syntax::Component;

@@ -1,6 +1,6 @@
 //! Puts machines after those that they link to, and refuses cycles and repeated links.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::{Module, codes};
 use crate::Text;
@@ -18,7 +18,7 @@ pub fn sort(
     for (index, module) in modules.iter().enumerate() {
         let (mut needs, mut creates) = (Vec::new(), Vec::new());
         for (position, component) in module.components.iter().enumerate() {
-            let mut instances = HashMap::new();
+            let mut instances = HashMap::default();
             for link in &component.links {
                 let edge = (by_name[link.machine()], link.name.span);
                 if let Some(first) = instances.insert(&link.name.text, link.name.span) {

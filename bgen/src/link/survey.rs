@@ -1,7 +1,9 @@
 //! All the developments in an input, for a command that wants every component and not just one root.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::path::PathBuf;
+
+use foldhash::HashSet;
 
 use super::catalog::{Catalog, EntryId, Tier};
 use crate::Text;
@@ -30,7 +32,7 @@ pub fn survey(reader: &mut Reader, input: &Input, options: &Options) -> Vec<End>
         Some(name) => catalog.resolve(name, None).into(),
         None => chains.iter().map(|chain| chain[chain.len() - 1]).collect(),
     };
-    let (mut ends, mut seen, mut linked) = (Vec::new(), HashSet::new(), HashSet::new());
+    let (mut ends, mut seen, mut linked) = (Vec::new(), HashSet::default(), HashSet::default());
     while let Some(start) = pending.pop_front() {
         if !seen.insert(start) || catalog.file_of(start).tier == Tier::Library && !ends.is_empty() {
             continue;

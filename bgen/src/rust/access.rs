@@ -3,7 +3,9 @@
 //! A routine reaches its own instance and all under it through `self`. Whatever else it needs, by
 //! SEES or through its callees, is lent by the caller.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
 
 use crate::ir::{
     self, Expr, ExprKind, Failure, InstanceId, InstanceKind, Node, Program, RoutineId, RoutineKind,
@@ -92,7 +94,7 @@ pub fn survey(program: &Program) -> HashMap<RoutineId, Access> {
     let above =
         |basic| std::iter::successors(Some(basic), |&below| program.instances[below].parent);
     let generic = basics_under(program, Program::ROOT).into_iter().flat_map(above).collect();
-    let mut survey = Survey { program, generic, done: HashMap::new() };
+    let mut survey = Survey { program, generic, done: HashMap::default() };
     for routine in std::iter::once(program.start).chain(program.interface()) {
         survey.routine(routine, Some(Program::ROOT));
     }

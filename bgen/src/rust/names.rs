@@ -1,8 +1,8 @@
 //! Rust names for B names: case, reserved words, and keeping them apart.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Write};
 
+use foldhash::{HashMap, HashSet};
 use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt};

@@ -1,6 +1,6 @@
 //! Everything that is decided before any code is written: the items of the file and their names.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::access::{self, Access, Mode};
 use super::names::{self, Name, Scope, camel, shouty, snake};
@@ -80,7 +80,7 @@ impl<'a> Plan<'a> {
         let (root_name, mut items) = name_root(program);
         let access = access::survey(program);
         let units = needed_units(program, &access);
-        let mut unit_names = HashMap::from([(units[0], root_name)]);
+        let mut unit_names = HashMap::from_iter([(units[0], root_name)]);
         let mut types = Types::new(program, &mut items);
         for &unit in &units {
             if program.units[unit].kind != InstanceKind::Translated {
@@ -95,17 +95,17 @@ impl<'a> Plan<'a> {
             program,
             types,
             access,
-            layouts: HashMap::new(),
+            layouts: HashMap::default(),
             root: Root::default(),
             positions: (program.instances.values())
                 .flat_map(|parent| parent.children.iter().copied().zip(0..))
                 .collect(),
-            fields: HashMap::new(),
+            fields: HashMap::default(),
             read: read_variables(program),
-            generics: HashMap::new(),
-            routines: HashMap::new(),
+            generics: HashMap::default(),
+            routines: HashMap::default(),
             constants,
-            sites: HashMap::new(),
+            sites: HashMap::default(),
             support: Support::new(&mut items, &mut functions),
             functions,
             units: units.clone(),
@@ -239,7 +239,7 @@ impl<'a> Plan<'a> {
     fn name_sites(&mut self) {
         let program = self.program;
         let methods = self.units.iter().flat_map(|unit| &self.layouts[unit].routines).copied();
-        let mut counts = HashMap::new();
+        let mut counts = HashMap::default();
         for id in std::iter::once(program.start).chain(methods).chain(self.used_functions()) {
             walk_routine(program, id, &mut |node| {
                 let Some(site) = ir::site_of(node) else { return };
@@ -296,7 +296,7 @@ fn walk_routine<'a>(program: &'a Program, id: RoutineId, visit: &mut impl FnMut(
 /// The root, then each unit with state or with code that is used.
 fn needed_units(program: &Program, access: &HashMap<RoutineId, Access>) -> Vec<UnitId> {
     let mut units = Vec::new();
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     let mut pending = vec![Program::ROOT];
     while let Some(instance) = pending.pop() {
         let id = program.instances[instance].unit;

@@ -1,9 +1,9 @@
 //! The Rust type of each type of the IR.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote};
 
@@ -188,7 +188,7 @@ impl Types {
                 variants: variants.collect(),
             })
         });
-        Self { enums: enums.collect(), records: Vec::new(), by_fields: HashMap::new() }
+        Self { enums: enums.collect(), records: Vec::new(), by_fields: HashMap::default() }
     }
 
     /// Gives a struct to each record in `ty`. This must come before asking how it is stored.

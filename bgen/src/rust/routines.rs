@@ -1,8 +1,9 @@
 //! The text of every routine. This is nearly all of the work, so a large program's is shared out.
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
+
+use foldhash::HashMap;
 
 use super::body;
 use super::error::Used;
@@ -26,7 +27,7 @@ pub fn write(plan: &Plan, used: &mut Used) -> Texts {
     let routines: Vec<_> = methods.chain(plan.used_functions()).collect();
     let next = AtomicUsize::new(0);
     let work = || {
-        let (mut texts, mut used) = (Texts::new(), Used::default());
+        let (mut texts, mut used) = (Texts::default(), Used::default());
         while let Some(&id) = routines.get(next.fetch_add(1, Ordering::Relaxed)) {
             texts.insert(id, text(plan, id, &mut used));
         }
@@ -47,7 +48,7 @@ pub fn write(plan: &Plan, used: &mut Used) -> Texts {
         let others = helpers
             .into_iter()
             .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        let mut all = Texts::new();
+        let mut all = Texts::default();
         for (texts, also_used) in std::iter::once(own).chain(others) {
             all.extend(texts);
             used.extend(also_used);

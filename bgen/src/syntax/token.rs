@@ -1,7 +1,8 @@
 //! Tokens: lexemes with their text interned and their place attached.
 
-use std::collections::HashMap;
 use std::ops::{Index, Range};
+
+use foldhash::HashMap;
 
 use super::lexer::{Kind, Lexer};
 use super::{Op, codes, keywords};

@@ -1,7 +1,8 @@
 //! One component, clause by clause.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::links::Opened;
 use super::scope::{Entry, Interface, Origin, Place, Scope};
@@ -18,7 +19,7 @@ impl Checker<'_> {
     pub(super) fn component(&mut self, mut written: syntax::Component) -> Option<Component> {
         let mut component = self.declarations(&written);
         let opened = self.open_links(std::mem::take(&mut written.links), &written.promotes)?;
-        let mut defined = HashSet::new();
+        let mut defined = HashSet::default();
         self.static_clauses(&mut written, opened, &mut defined, &mut component);
 
         let locals = written.local_operations.into_iter();
@@ -151,7 +152,7 @@ impl Checker<'_> {
 
     /// The entries of VALUES that name something to value.
     fn valuations(&mut self, entries: Vec<(Ident, Expr)>) -> Vec<ValuesEntry> {
-        let mut earlier = HashMap::new();
+        let mut earlier = HashMap::default();
         let resolve = |(name, value): (Ident, Expr)| {
             let symbol = self.lookup(&name)?;
             let is_own =

@@ -1,6 +1,6 @@
 //! Expressions and predicates.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::operators::{NUMBER_SLOT, Pattern, Signature, Slots, signature};
 use super::settle::Postponed;
@@ -324,7 +324,7 @@ impl Checker<'_> {
     }
 
     fn fields(&mut self, fields: Vec<(Text, Expr)>) -> Vec<(Text, Draft)> {
-        let mut labels = HashSet::new();
+        let mut labels = HashSet::default();
         let field = |(label, value): (Text, Expr)| {
             if !label.is_empty() && !labels.insert(label.clone()) {
                 let message = format!("the field `{label}` appears twice");

@@ -1,7 +1,8 @@
 //! Bringing the names of linked machines into scope: renaming, gluing by name, and promotion.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::scope::{Callable, Entry, Interface, Origin, Parameter, Signature};
 use super::unify::{Node, Ty};
@@ -32,7 +33,7 @@ impl Checker<'_> {
         links: Vec<syntax::Link>,
         promotes: &[Ident],
     ) -> Option<Vec<Opened>> {
-        let mut unmet = HashMap::new();
+        let mut unmet = HashMap::default();
         for name in promotes {
             unmet.insert(name.text.clone(), name.span);
         }

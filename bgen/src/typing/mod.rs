@@ -18,9 +18,9 @@ mod substitution;
 mod tree;
 mod unify;
 
-use std::collections::HashMap;
-
 pub use tree::*;
+
+use foldhash::HashMap;
 
 use self::scope::{Chain, Interface, Place, Scope};
 use self::settle::Postponed;
@@ -102,9 +102,9 @@ impl<'a> Checker<'a> {
             symbols: Arena::default(),
             symbol_types: Arena::default(),
             sets: Arena::default(),
-            set_ids: HashMap::new(),
+            set_ids: HashMap::default(),
             modules,
-            interfaces: HashMap::new(),
+            interfaces: HashMap::default(),
             linked_names: 0,
             module: ModuleId::default(),
             kind: ComponentKind::Machine,

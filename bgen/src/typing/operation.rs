@@ -1,7 +1,8 @@
 //! Operations: their headers along the chain, their bodies, and the ramifications of retrenchment.
 
-use std::collections::HashSet;
 use std::rc::Rc;
+
+use foldhash::HashSet;
 
 use super::scope::{Callable, Parameter, Place, Signature};
 use super::unify::Ty;

@@ -1,7 +1,8 @@
 //! What names mean in the component in hand, and what it hands on to refinements and clients.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::unify::Ty;
 use super::{ModuleId, SymbolId};

@@ -1,6 +1,6 @@
 //! Substitutions.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::access::Write;
 use super::scope::Parameter;
@@ -155,7 +155,7 @@ impl Checker<'_> {
 
     fn targets(&mut self, targets: Vec<Expr>) -> Vec<Draft> {
         let drafts: Vec<_> = targets.into_iter().map(|target| self.value(target)).collect();
-        let mut earlier = HashMap::new();
+        let mut earlier = HashMap::default();
         for target in &drafts {
             let first = self.writes.len();
             self.write(target);
@@ -167,7 +167,7 @@ impl Checker<'_> {
     }
 
     fn parallel(&mut self, parts: Vec<Subst>) -> Vec<DraftSubst> {
-        let mut earlier = HashMap::new();
+        let mut earlier = HashMap::default();
         let branch = |part| {
             let first = self.writes.len();
             let draft = self.subst(part);

@@ -1,23 +1,24 @@
 //! Types with unknowns, and their unification.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::{BaseSet, SetId, Type};
-use crate::arena::{Arena, id};
+use crate::arena::{Arena, Id, id};
 use crate::{Text, limits};
 
 id!(Ty);
 
 impl Ty {
     /// Fits everything, so that one mistake is reported once.
-    pub const ERROR: Self = Self(0);
-    pub const PREDICATE: Self = Self(1);
-    pub const INTEGER: Self = Self(2);
-    pub const BOOL: Self = Self(3);
-    pub const STRING: Self = Self(4);
-    pub const REAL: Self = Self(5);
-    pub const FLOAT: Self = Self(6);
+    pub const ERROR: Self = Self::row(0);
+    pub const PREDICATE: Self = Self::row(1);
+    pub const INTEGER: Self = Self::row(2);
+    pub const BOOL: Self = Self::row(3);
+    pub const STRING: Self = Self::row(4);
+    pub const REAL: Self = Self::row(5);
+    pub const FLOAT: Self = Self::row(6);
 }
 
 const BASIC: [Type; 7] = [
@@ -86,8 +87,8 @@ impl Types {
         let slots = BASIC.into_iter().map(basic).collect();
         Self {
             slots,
-            elements: HashMap::new(),
-            valued: HashMap::new(),
+            elements: HashMap::default(),
+            valued: HashMap::default(),
             fuel: 0,
             has_given_up: false,
         }
@@ -326,7 +327,7 @@ impl Types {
             Node::Unknown => "?".to_owned(),
             Node::Basic => {
                 let names = ["?", "a predicate", "INTEGER", "BOOL", "STRING", "REAL", "FLOAT"];
-                names[ty.0 as usize].to_owned()
+                names[ty.index()].to_owned()
             }
             Node::Element(set) => sets[set].name.to_string(),
             Node::Set(element) => format!("POW({})", self.words(element, sets)),

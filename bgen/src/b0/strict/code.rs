@@ -1,6 +1,6 @@
 //! The instructions of B0.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::terms::is_scalar;
 use super::{Strict, codes};
@@ -12,7 +12,7 @@ type LocalWrites = HashMap<SymbolId, HashSet<SymbolId>>;
 
 impl Strict<'_> {
     pub(super) fn code(&mut self, component: &Component) {
-        let mut writes = LocalWrites::new();
+        let mut writes = LocalWrites::default();
         for local in &component.local_operations {
             let written = writes.entry(local.symbol).or_default();
             local
@@ -189,7 +189,7 @@ impl Strict<'_> {
             let message = "the selector of a CASE must be a name, a literal or a field";
             self.refuse(codes::TERM, selector.span, message, "assign it to a local variable first");
         }
-        let mut earlier = HashSet::new();
+        let mut earlier = HashSet::default();
         for label in labels {
             if !self.is_literal(label) {
                 self.refuse(

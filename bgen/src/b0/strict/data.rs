@@ -1,6 +1,6 @@
 //! Concrete data: how it is typed, valued and initialised.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::layout::is_total;
 use super::terms::{Verdict, flatten, is_array, is_storable, small_integer};

@@ -10,7 +10,7 @@ mod layout;
 mod specification;
 mod terms;
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use self::layout::Layout;
 use crate::diagnostic::{Code, Diagnostic, Sink, Span};
@@ -64,7 +64,7 @@ struct Strict<'a> {
 impl<'a> Strict<'a> {
     fn new(development: &'a Development, int: Interval, sink: &'a mut Sink) -> Self {
         let (mut originals, mut concrete, mut headers) =
-            (HashMap::new(), HashMap::new(), HashMap::new());
+            (HashMap::default(), HashMap::default(), HashMap::default());
         for component in development.modules.values().flat_map(|module| &module.components) {
             let names = component.links.iter().flat_map(|link| &link.names);
             originals.extend(names.map(|&(original, own)| (own, original)));

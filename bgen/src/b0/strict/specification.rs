@@ -1,7 +1,7 @@
 //! What Atelier B asks of all text, translated or not: each name typed before it is used, and each
 //! substitution at its level.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::terms::flatten;
 use super::{Strict, codes};

@@ -19,9 +19,9 @@ mod statements;
 mod terms;
 mod units;
 
-use std::collections::HashMap;
-
 pub use sites::Sites;
+
+use foldhash::HashMap;
 
 use super::{
     Block, ConstantId, EnumId, Expr, ExprKind, Failure, InstanceId, Program, RoutineId, SiteId,
@@ -116,7 +116,7 @@ struct Context {
 
 impl Context {
     fn new(instance: InstanceId) -> Self {
-        Self { instance, block: Vec::new(), bound: HashMap::new(), limit: None, failure: None }
+        Self { instance, block: Vec::new(), bound: HashMap::default(), limit: None, failure: None }
     }
 }
 

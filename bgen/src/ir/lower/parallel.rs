@@ -1,6 +1,8 @@
 //! `||`: puts the branches in an order in which each still reads the state from before.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use foldhash::HashMap;
 
 use super::Lowerer;
 use crate::diagnostic::{Diagnostic, Span};
@@ -148,7 +150,7 @@ impl Lowerer<'_, '_> {
             callers.add(&branch.callees_read, 1);
         }
         let mut written = BTreeSet::new();
-        let mut saved: HashMap<Place, ExprKind> = HashMap::new();
+        let mut saved: HashMap<Place, ExprKind> = HashMap::default();
         loop {
             let is_read = |place: &Place| readers.has(place);
             let is_read_by_callee = |place: &Place| callers.has(place);

@@ -6,7 +6,7 @@ use crate::arena::Arena;
 use crate::b0;
 use crate::diagnostic::{Sources, Span};
 use crate::interval::Interval;
-use crate::ir::{Failure, Program, Site, SiteId, effects, walk};
+use crate::ir::{Failure, Program, RoutineId, Site, SiteId, effects, walk};
 use crate::typing::{self, SymbolId};
 
 #[derive(Clone)]
@@ -32,8 +32,14 @@ impl Sites<'_> {
         self.0[site].0
     }
 
-    /// Fills in the sites that the program still uses.
-    pub fn describe(&self, program: &mut Program, checked: &b0::Program, sources: &Sources) {
+    /// Fills in the sites that these routines still use.
+    pub fn describe(
+        &self,
+        program: &mut Program,
+        routines: &[RoutineId],
+        checked: &b0::Program,
+        sources: &Sources,
+    ) {
         let blank: Text = "".into();
         let sites = self.0.values().map(|&(kind, ..)| Site {
             kind,
@@ -42,7 +48,7 @@ impl Sites<'_> {
             condition: blank.clone(),
         });
         let mut sites: Arena<SiteId, Site> = sites.collect();
-        for routine in effects::callees_first(program) {
+        for &routine in routines {
             let routine = &program.routines[routine];
             for block in [&routine.guard, &routine.body] {
                 walk(block, &mut |node| {

@@ -1,6 +1,6 @@
 //! Groups the instances that can share their code, and declares their state.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Lowerer;
 use crate::Text;
@@ -12,7 +12,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn declare_units(&mut self, sources: &Sources) {
         let checked = self.checked;
         let firsts = self.firsts();
-        let mut units: HashMap<InstanceId, UnitId> = HashMap::new();
+        let mut units: HashMap<InstanceId, UnitId> = HashMap::default();
         for (id, instance) in checked.instances.iter().filter(|(id, _)| firsts[*id] == *id) {
             let is_translated = instance.kind == InstanceKind::Translated;
             let stored = instance.variables.iter().filter(|_| is_translated);
@@ -55,7 +55,7 @@ impl Lowerer<'_, '_> {
     fn firsts(&self) -> Arena<InstanceId, InstanceId> {
         let instances = &self.checked.instances;
         let mut firsts: Arena<InstanceId, InstanceId> = instances.ids().collect();
-        let mut by_component: HashMap<&Text, Vec<InstanceId>> = HashMap::new();
+        let mut by_component: HashMap<&Text, Vec<InstanceId>> = HashMap::default();
         for &id in &self.checked.order {
             let earlier = by_component.entry(&instances[id].component).or_default();
             match earlier.iter().find(|&&first| self.is_twin(first, id, &firsts)) {

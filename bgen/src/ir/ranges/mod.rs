@@ -16,20 +16,17 @@ mod pairs;
 mod slots;
 mod statements;
 
-use std::collections::{HashMap, HashSet};
-
 use facts::Facts;
+use foldhash::{HashMap, HashSet};
 use slots::{Slot, Slots};
 
-use super::{
-    ConstantId, Ints, Program, Routine, RoutineId, RoutineKind, SiteId, Type, VariableId, effects,
-};
+use super::{ConstantId, Ints, Program, Routine, RoutineId, RoutineKind, SiteId, Type, VariableId};
 use crate::arena::Arena;
 use crate::interval::Interval;
 
-/// `trusted` tells the checks that may be taken to pass.
-pub fn analyse(program: &mut Program, trusted: &dyn Fn(SiteId) -> bool) {
-    let mut order = effects::callees_first(program);
+/// `order` has callees first, and `trusted` tells the checks that may be taken to pass.
+pub fn analyse(program: &mut Program, order: &[RoutineId], trusted: &dyn Fn(SiteId) -> bool) {
+    let mut order = order.to_vec();
     let has_helpers = program
         .routines
         .values()
@@ -43,7 +40,7 @@ pub fn analyse(program: &mut Program, trusted: &dyn Fn(SiteId) -> bool) {
     }
     analysis.round(&mut routines, &order, Round::Rewrite);
     let found = analysis.variable_ranges(&routines, &order);
-    let mut pairs = pairs::Narrowed::new();
+    let mut pairs = pairs::Narrowed::default();
     order.iter().for_each(|&id| analysis.narrow_pairs(&mut routines[id], &mut pairs));
     program.routines = routines;
     pairs.into_iter().for_each(|(variable, ty)| program.variables[variable].ty = ty);
@@ -95,8 +92,8 @@ impl<'a> Analysis<'a> {
             read: Vec::new(),
             slots,
             resting,
-            summaries: HashMap::new(),
-            constants: HashMap::new(),
+            summaries: HashMap::default(),
+            constants: HashMap::default(),
             settled: true,
             round: Round::Results,
             stopped: false,

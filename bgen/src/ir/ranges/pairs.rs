@@ -1,6 +1,6 @@
 //! Gives a local pair of integers the ranges that were found for its two sides.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Analysis;
 use crate::ir::make::surviving;
@@ -10,7 +10,7 @@ pub type Narrowed = HashMap<VariableId, Type>;
 
 impl Analysis<'_> {
     pub(super) fn narrow_pairs(&self, routine: &mut Routine, narrowed: &mut Narrowed) {
-        let mut own = Narrowed::new();
+        let mut own = Narrowed::default();
         // The two sides of an equality keep the same type, and so do the formals.
         let mut fixed = [routine.inputs.clone(), routine.outputs.clone()].concat();
         for block in [&routine.guard, &routine.body] {

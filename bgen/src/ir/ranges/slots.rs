@@ -3,8 +3,9 @@
 //! A scalar variable has one slot. An aggregate has one for each scalar in its type, so all the
 //! cells of an array share theirs. BOOL and enumerations are followed by position.
 
-use std::collections::HashMap;
 use std::ops::Range;
+
+use foldhash::HashMap;
 
 use crate::arena::Arena;
 use crate::interval::Interval;
@@ -65,7 +66,11 @@ impl Slots {
             next += leaf_count(&variable.ty);
             start..next
         });
-        Self { ranges: ranges.collect(), combinations: HashMap::new(), dependents: HashMap::new() }
+        Self {
+            ranges: ranges.collect(),
+            combinations: HashMap::default(),
+            dependents: HashMap::default(),
+        }
     }
 
     /// What each slot holds between operations, by declarations alone.

@@ -3,7 +3,7 @@
 //! A local is declared in the innermost block that holds all its uses, at the first statement that
 //! has one. The IR assigns it before every read, so no value is lost by that.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::ir::{self, Expr, ExprKind, Node, Routine, Stmt, VariableId};
 

@@ -11,8 +11,7 @@ mod shape;
 mod stmt;
 mod store;
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -61,7 +60,7 @@ impl<'a> Writer<'a> {
             used,
             this: Name::fixed("self"),
             scope: Scope::inside(&plan.functions),
-            variables: HashMap::new(),
+            variables: HashMap::default(),
             loans: Vec::new(),
             locals: Locals::default(),
             lints: Lints::default(),

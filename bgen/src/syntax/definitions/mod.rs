@@ -4,8 +4,9 @@
 mod brackets;
 mod expand;
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
 
 use super::lexer::Kind;
 use super::token::{Token, WordId, Words, past_limit};
@@ -29,7 +30,7 @@ type Table = HashMap<WordId, Definition>;
 /// The tokens of a component without its DEFINITIONS, or `None` after an error.
 pub fn apply(cx: &mut Context, mut tokens: Vec<Token>) -> Option<Vec<Token>> {
     let errors = cx.sink.errors();
-    let mut collector = Collector { cx, table: Table::new(), included: HashSet::new() };
+    let mut collector = Collector { cx, table: Table::default(), included: HashSet::default() };
     if let Some(clause) = find_clause(collector.cx.words, &tokens) {
         collector.entries(&tokens[clause.start + 1..clause.end], 0);
         tokens.drain(clause);
@@ -190,9 +191,9 @@ fn head(words: &Words, tokens: &[Token]) -> Option<Head> {
             let end = 1 + (1..).take_while(is_part).count();
             (text(end) == ">" && ends_at(end + 1)).then(|| Head::File((1..end).map(text).collect()))
         }
-        (Kind::Word | Kind::Quoted, "==") => Some(Head::Named(HashMap::new(), 2)),
+        (Kind::Word | Kind::Quoted, "==") => Some(Head::Named(HashMap::default(), 2)),
         (Kind::Word | Kind::Quoted, "(") => {
-            let mut parameters = HashMap::new();
+            let mut parameters = HashMap::default();
             for index in (2..).step_by(2) {
                 let name = tokens.get(index).filter(|name| name.kind == Kind::Word)?;
                 if parameters.insert(name.word, parameters.len()).is_some() {

@@ -10,7 +10,7 @@ id!(ScopeId);
 
 impl ScopeId {
     /// Holds the sets and constants, which all instances share.
-    pub const COMMON: Self = Self(0);
+    pub const COMMON: Self = Self::row(0);
 }
 
 /// One instance of one component.
