@@ -22,8 +22,8 @@ pub const MOST_METHODS: usize = 120;
 
 /// What is wrong with the data, before any code is written. The protocol judges the root's messages.
 pub fn data(program: &Program) -> Vec<Diagnostic> {
-    let mut stored = Vec::new();
-    // A scalar that only code sees may be of any width, as an intermediate result may.
+    let (mut stored, mut locals) = (Vec::new(), Vec::new());
+    // A local, or a scalar that only code sees, may be of any width, as an intermediate result may.
     let is_array_or_record = |id: &&VariableId| {
         let variable = &program.variables[**id];
         variable.ty.is_aggregate() && variable.origin.is_some()
@@ -37,13 +37,13 @@ pub fn data(program: &Program) -> Vec<Diagnostic> {
             } else if unit.first != Program::ROOT || routine.kind == RoutineKind::Local {
                 stored.extend(passed.filter(is_array_or_record));
             }
-            stored.extend(routine.locals.iter().filter(is_array_or_record));
+            locals.extend(routine.locals.iter().filter(is_array_or_record));
         }
     }
-    let variables = stored.into_iter().map(|&id| &program.variables[id]);
-    variables
-        .filter_map(|variable| too_wide(variable).or_else(|| too_large(program, variable)))
-        .collect()
+    let variable = |id: &VariableId| &program.variables[*id];
+    let stored = stored.into_iter().map(variable);
+    let stored = stored.filter_map(|it| too_wide(it).or_else(|| too_large(program, it)));
+    stored.chain(locals.into_iter().filter_map(|id| too_large(program, variable(id)))).collect()
 }
 
 fn too_wide(variable: &Variable) -> Option<Diagnostic> {

@@ -106,7 +106,7 @@ fn method(plan: &Plan, id: RoutineId) -> Option<TokenStream> {
     let routine = &plan.program.routines[id];
     let types = |variables: &[_]| variables.iter().map(|&id| plan.declared(id)).collect::<Vec<_>>();
     let name = &plan.routines[&id];
-    const BYTE: Prim = Prim { bits: 8, signed: false };
+    const BYTE: Prim = Prim::new(8, false);
     Some(match (&*routine.name, &types(&routine.inputs)[..], &types(&routine.outputs)[..]) {
         ("INTERVAL_READ", [Repr::Int(low), Repr::Int(high)], [Repr::Int(int)])
             if low == int && high == int && int.signed =>

@@ -18,14 +18,22 @@ use crate::ir::{EnumId, Ints, Program, RecordType, Type};
 pub struct Prim {
     pub bits: u32,
     pub signed: bool,
+    is_size: bool,
 }
 
 impl Prim {
-    pub const I32: Self = Self { bits: 32, signed: true };
-    pub const U32: Self = Self { bits: 32, signed: false };
-    pub const I64: Self = Self { bits: 64, signed: true };
-    pub const U64: Self = Self { bits: 64, signed: false };
-    pub const I128: Self = Self { bits: 128, signed: true };
+    pub const I32: Self = Self::new(32, true);
+    pub const U32: Self = Self::new(32, false);
+    pub const I64: Self = Self::new(64, true);
+    pub const U64: Self = Self::new(64, false);
+    pub const I128: Self = Self::new(128, true);
+    /// Only for the values that it holds on every platform. It may hold more, so nothing can count
+    /// on it to overflow.
+    pub const USIZE: Self = Self { bits: 16, signed: false, is_size: true };
+
+    pub const fn new(bits: u32, signed: bool) -> Self {
+        Self { bits, signed, is_size: false }
+    }
 
     pub fn range(self) -> Interval {
         if self.signed { Interval::signed(self.bits) } else { Interval::unsigned(self.bits) }
@@ -38,7 +46,7 @@ impl Prim {
     /// The type whose range is exactly this one.
     pub fn exactly(range: Interval) -> Option<Self> {
         let signed = range.low < 0;
-        let mut all = [8, 16, 32, 64].into_iter().map(|bits| Self { bits, signed });
+        let mut all = [8, 16, 32, 64].into_iter().map(|bits| Self::new(bits, signed));
         all.find(|prim| prim.range() == range)
     }
 
@@ -66,6 +74,9 @@ impl Prim {
     }
 
     pub fn name(self) -> &'static str {
+        if self.is_size {
+            return "usize";
+        }
         let names = match self.signed {
             true => ["i8", "i16", "i32", "i64", "i128"],
             false => ["u8", "u16", "u32", "u64", "u128"],

@@ -136,15 +136,18 @@ impl Writer<'_> {
             let result = self.unchecked(*op, left, right, exact, hint).joined();
             return Operation::Other(self.checked(result, exact, **bounds, hint));
         }
+        // The method must fail where its type ends, which for `usize` depends on the platform.
+        let past_usize = Interval::point(Prim::USIZE.range().high + 1);
+        let room = needed.hull(past_usize);
         let (result, prim) = if *op == Arith::Power {
-            let (base, prim) = self.receiver(left, needed, hint);
+            let (base, prim) = self.receiver(left, room, hint);
             let exponent = self.exponent(right);
             (base.then(quote!(.checked_pow(#exponent))), prim)
         } else if *op == Arith::Subtract && left.kind == ExprKind::Int(0) {
-            let (operand, prim) = self.receiver(right, needed, hint);
+            let (operand, prim) = self.receiver(right, room, hint);
             (operand.then(quote!(.checked_neg())), prim)
         } else {
-            let (left, right, prim) = self.common(left, right, needed, hint);
+            let (left, right, prim) = self.common(left, right, room, hint);
             let right = right.to(prim);
             (left.pinned(prim).then(quote!(.#method(#right))), prim)
         };
@@ -188,7 +191,7 @@ impl Writer<'_> {
                 return Operation::typed(left.pinned(prim).then(quote!(.#method(#right))), prim);
             }
             Arith::ShiftLeft { bits, signed } => {
-                return self.shift_left(left, right, Prim { bits, signed });
+                return self.shift_left(left, right, Prim::new(bits, signed));
             }
             Arith::ShiftRight => return self.shift_right(left, right, hint),
             Arith::Add => Operator::Add,

@@ -217,7 +217,7 @@ impl Int {
                 named_limit(value, to).unwrap_or_else(|| number(to.wrap(value)))
             }
             Self::Typed(code, from) if from == to => code,
-            Self::Typed(code, from) if to.holds(from.range()) => {
+            Self::Typed(code, from) if from != Prim::USIZE && to.holds(from.range()) => {
                 Code::atom(quote!(#to::from(#code)))
             }
             Self::Typed(code, _) => code.cast(to),

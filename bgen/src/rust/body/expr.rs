@@ -156,12 +156,9 @@ impl Writer<'_> {
         if let ExprKind::Ordinal(element) = &position.kind {
             return self.ordinal(element, quote!(usize));
         }
-        match self.int(position, None) {
+        match self.int(position, Some(Prim::USIZE)) {
             Int::Literal(value) => number(value),
-            Int::Typed(code, Prim { bits: ..=16, signed: false }) => {
-                Code::atom(quote!(usize::from(#code)))
-            }
-            Int::Typed(code, _) => code.cast(quote!(usize)),
+            typed => typed.to(Prim::USIZE),
         }
     }
 

@@ -6,6 +6,7 @@ mod code;
 mod expr;
 mod locals;
 mod logic;
+mod positions;
 mod routine;
 mod shape;
 mod stmt;

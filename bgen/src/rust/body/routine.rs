@@ -7,7 +7,7 @@ use super::code::Code;
 use super::expr::Place;
 use super::locals::{Locals, diverges};
 use super::stmt::Tail;
-use super::{Variable, Writer, shape};
+use super::{Variable, Writer, positions, shape};
 use crate::ir::{InstanceKind, Program, Routine, RoutineId, RoutineKind};
 use crate::rust::access::{Loan, Mode};
 use crate::rust::doc::{Doc, code};
@@ -16,7 +16,7 @@ use crate::rust::lints::Lints;
 use crate::rust::machine::{BasicParameters, instance_type};
 use crate::rust::names::{Name, snake};
 use crate::rust::plan::{Plan, instance_name};
-use crate::rust::repr::Repr;
+use crate::rust::repr::{Prim, Repr};
 
 const REFUSED: &str = "Refused, with nothing changed, unless:";
 
@@ -147,9 +147,11 @@ impl Writer<'_> {
     fn enter(&mut self, routine: &Routine) -> Vec<TokenStream> {
         self.locals = Locals::of(routine);
         let mut parameters = self.inputs(routine, false);
+        let positions = positions::of(self.program, routine);
         for &id in routine.outputs.iter().chain(&routine.locals) {
             let name = self.fresh(snake(&self.program.variables[id].name));
-            let repr = self.plan.stored(id);
+            let repr =
+                if positions.contains(&id) { Repr::Int(Prim::USIZE) } else { self.plan.stored(id) };
             self.lints = std::mem::take(&mut self.lints).types([&repr]);
             self.variables.insert(id, Variable { name, repr, is_reference: false });
         }
