@@ -46,7 +46,9 @@ impl<'a> Iterator for Lexer<'a> {
     type Item = Lexeme<'a>;
 
     fn next(&mut self) -> Option<Lexeme<'a>> {
-        let rest = self.text.get(self.offset..)?.trim_start_matches(is_blank);
+        let rest = self.text.get(self.offset..)?.trim_ascii_start();
+        let is_plain = rest.as_bytes().first().is_some_and(u8::is_ascii_graphic);
+        let rest = if is_plain { rest } else { rest.trim_start_matches(is_blank) };
         let start = self.text.len() - rest.len();
         let first = rest.chars().next()?;
         let (kind, length, text) = respelt(rest, first).unwrap_or_else(|| {
@@ -128,13 +130,16 @@ fn number(rest: &str) -> (Kind, usize) {
     }
 }
 
-fn word_length(rest: &str) -> usize {
+fn word_length(text: &str) -> usize {
+    let plain =
+        text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+    let rest = &text[plain..];
     let ends_word = |&(index, character): &(usize, char)| match character {
         '_' | '\u{300}'..='\u{36f}' => false,
         '.' => !rest[index + 1..].starts_with(char::is_alphabetic),
         _ => !character.is_alphanumeric(),
     };
-    rest.char_indices().find(ends_word).map_or(rest.len(), |(index, _)| index)
+    plain + rest.char_indices().find(ends_word).map_or(rest.len(), |(index, _)| index)
 }
 
 /// The kind, length and ASCII spelling of an operator that is written in Unicode.

@@ -26,8 +26,11 @@ pub fn outline(text: &str) -> Vec<Outline> {
     let mut clause = "";
     let (mut previous, mut previous_end) = ("END", 0);
     for lexeme in Lexer::new(text, 0..text.len()).filter(|lexeme| lexeme.kind != Kind::Comment) {
-        let word = lexeme.text.trim_matches('`');
         let is_word = matches!(lexeme.kind, Kind::Word | Kind::Quoted);
+        let word =
+            if lexeme.kind == Kind::Quoted { lexeme.text.trim_matches('`') } else { lexeme.text };
+        let is_plain_code =
+            clause == "OPERATIONS" && !word.ends_with(|last: char| last.is_ascii_uppercase());
         if let Some((kind, start)) = header.take().filter(|_| is_word) {
             let start = outlines.last_mut().map_or(0, |last| {
                 last.range.end = start;
@@ -43,6 +46,8 @@ pub fn outline(text: &str) -> Vec<Outline> {
                 chooses: false,
             });
             clause = "";
+        } else if is_plain_code {
+            // Most of a file, and no keyword is among it.
         } else if let Some(kind) = ComponentKind::opened_by(word)
             && (previous == "END" || keywords::is_reserved(word))
         {

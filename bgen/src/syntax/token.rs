@@ -75,6 +75,7 @@ impl Words {
             } else if tokens.len() == limits::TOKENS {
                 return Err(past_limit(span, "this component has", limits::TOKENS, "tokens"));
             } else if !matches!(lexeme.kind, Kind::String | Kind::Invalid)
+                && lexeme.text.len() > limits::WORD_LENGTH
                 && lexeme.text.chars().nth(limits::WORD_LENGTH).is_some()
             {
                 let subject = "this name or number has";
