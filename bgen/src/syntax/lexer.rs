@@ -144,7 +144,7 @@ fn word_length(text: &str) -> usize {
 
 /// The kind, length and ASCII spelling of an operator that is written in Unicode.
 fn respelt(rest: &str, first: char) -> Option<(Kind, usize, &'static str)> {
-    if first.is_ascii() && !rest.starts_with(":∈") {
+    if first.is_ascii() && !rest.starts_with(":∈") && !rest.starts_with("=\u{338}") {
         return None;
     }
     let (written, ascii) = UNICODE.iter().find(|(written, _)| rest.starts_with(written))?;
@@ -155,6 +155,8 @@ fn respelt(rest: &str, first: char) -> Option<(Kind, usize, &'static str)> {
 /// The spellings of Atelier B, Rodin and ProB. A longer one stands before its prefix.
 #[rustfmt::skip]
 const UNICODE: &[(&str, &str)] = &[
+    // Decomposed text has a stroke of its own after the operator that it denies.
+    ("=\u{338}", "/="), ("∈\u{338}", "/:"), ("⊆\u{338}", "/<:"), ("⊂\u{338}", "/<<:"),
     (":∈", "::"), ("≔", ":="), ("←", "<--"), ("⟵", "<--"), ("≙", "=="), ("≜", "=="), ("∥", "||"),
     ("‖", "||"), ("¬", "not"), ("∧", "&"), ("∨", "or"), ("⇒", "=>"), ("⟹", "=>"), ("⇔", "<=>"),
     ("⟺", "<=>"), ("∀", "!"), ("∃", "#"), ("λ", "%"), ("·", "."), ("∣", "|"), ("⊤", "btrue"),

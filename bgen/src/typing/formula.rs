@@ -10,6 +10,8 @@ use crate::Text;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Binder, ComponentKind, Expr, ExprKind, Ident, Notation, Op};
 
+const BRACKET_INTERVAL: &str = "`*` and `-` bind tighter than `..`: write `(0..9) * {0}`";
+
 impl Checker<'_> {
     pub(super) fn predicate(&mut self, expr: Expr) -> Draft {
         let draft = self.formula(expr);
@@ -157,14 +159,23 @@ impl Checker<'_> {
         }
         let takes_any_number = matches!(op, Op::And | Op::Or | Op::SetOf | Op::SequenceOf);
         let ty = match (op, &drafts[..]) {
-            (Op::Subtract | Op::Multiply, [left, right]) => self.overloaded(op, left, right),
+            (Op::Subtract | Op::Multiply, [left, right]) => {
+                let errors = self.sink.errors();
+                let ty = self.overloaded(op, left, right);
+                let has_set =
+                    [left, right].iter().any(|it| matches!(self.types.node(it.ty), Node::Set(_)));
+                if self.sink.errors() > errors && has_set {
+                    self.sink.amend_help(BRACKET_INTERVAL);
+                }
+                ty
+            }
             (Op::And | Op::Or, _) => Ty::PREDICATE,
             _ if takes_any_number || drafts.len() == signature.0.len() => {
                 let operands: Vec<_> = drafts.iter().map(|draft| (draft.ty, draft.span)).collect();
                 let errors = self.sink.errors();
                 let ty = self.apply(signature, &operands);
-                if self.sink.errors() > errors && op == Op::In {
-                    self.note_changed_type(&drafts[0]);
+                if self.sink.errors() > errors {
+                    self.offer_cure(op, &drafts);
                 }
                 ty
             }
@@ -177,6 +188,30 @@ impl Checker<'_> {
         let message = format!("`{}` takes {wanted} operand(s)", op.spelling());
         self.sink.push(Diagnostic::error(codes::WRONG_COUNT, span, message));
         Ty::ERROR
+    }
+
+    /// Adds to the last mismatch what its operator was likely meant to do.
+    fn offer_cure(&mut self, op: Op, operands: &[Draft]) {
+        let mut is =
+            |test: fn(&Node) -> bool| operands.iter().any(|it| test(&self.types.node(it.ty)));
+        let cure = match op {
+            Op::In => return self.note_changed_type(&operands[0]),
+            Op::Image => "`tt[S]` is the image of a set: a cell of an array is written `tt(ii)`",
+            Op::Less
+            | Op::LessEqual
+            | Op::Greater
+            | Op::GreaterEqual
+            | Op::Add
+            | Op::Succ
+            | Op::Pred
+                if is(|node| matches!(node, Node::Element(_))) =>
+            {
+                "the elements of a set offer only `=` and `/=`, except in the implementation that \
+                 values it by an interval"
+            }
+            _ => return,
+        };
+        self.sink.amend_help(cure);
     }
 
     /// A refinement that gives a parameter another type may be meant to change the interface.

@@ -240,11 +240,17 @@ impl Checker<'_> {
     fn report_clash(&mut self, name: &str, offered: SymbolId, link: Span) {
         let message =
             format!("this link brings in `{name}`, which is already the name of something else");
+        let cure = match self.symbols[offered].kind {
+            SymbolKind::Set(_) | SymbolKind::Element(..) => {
+                "rename one of them; two sets are one only if they list the same elements in the same order"
+            }
+            _ => "rename one of them",
+        };
         self.sink.push(
             Diagnostic::error(codes::DUPLICATE_NAME, link, message)
                 .related(self.symbols[self.scope.data[name].symbol].span, "one is declared here")
                 .related(self.symbols[offered].span, "the other here")
-                .help("rename one of them"),
+                .help(cure),
         );
     }
 

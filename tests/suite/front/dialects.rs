@@ -37,6 +37,7 @@ fn operators_bind_as_in_atelier_b() {
 fn unicode_and_prob_spell_the_same_things() {
     let cases = [
         ("7 × 6 ÷ 4 − 1", "9"),
+        ("bool(1 =\u{338} 2 & 0 ∈\u{338} 1..2)", "TRUE"),
         ("bool(¬(2 ≥ 3) ∧ (1 ≠ 1 ∨ 2 ∈ 1‥2) ∧ 0 ∉ ℕ₁ ∧ (1 ≤ 0 ⇒ ⊥))", "TRUE"),
         ("bool(∀x·(x ∈ 1‥3 ⇒ ∃y.(y ∈ 1‥4 ∧ y > x)))", "TRUE"),
         ("bool(2 : {1, 2} \\ {2} or bfalse)", "FALSE"),

@@ -41,6 +41,8 @@ impl Parser<'_> {
             ("==", _) => error.help("equality is written `=`"),
             ("!", "=") => error.help("inequality is written `/=`"),
             ("<>", _) => error.help("inequality is written `/=`"),
+            ("ELSEIF" | "ELIF", _) => error.help("the keyword is written `ELSIF`"),
+            ("<-", _) => error.help("the results of an operation stand before `<--`"),
             ("%", _) => error.help("the remainder is written `mod`"),
             ("&" | "and" | "AND", _) => error.help("predicates are joined by one `&`"),
             _ if capitals != text && keywords::is_reserved(&capitals) => {
