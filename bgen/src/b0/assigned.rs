@@ -23,6 +23,8 @@ struct Flow {
     piecewise: HashSet<SymbolId>,
     /// Where each is first read while not yet sure.
     read_early: BTreeMap<SymbolId, Span>,
+    /// The variables that start without a value too, as they do in INITIALISATION.
+    unset: HashSet<SymbolId>,
 }
 
 impl Flow {
@@ -40,7 +42,8 @@ impl Flow {
     fn read(&mut self, program: &Program, formula: &Expr) {
         formula.walk(&mut |part| {
             if let Some(&name) = part.as_name()
-                && matches!(program.symbols[name].kind, SymbolKind::Output | SymbolKind::Local)
+                && (matches!(program.symbols[name].kind, SymbolKind::Output | SymbolKind::Local)
+                    || self.unset.contains(&name))
                 && !self.sure.contains(&name)
             {
                 self.read_early.entry(name).or_insert(part.span);
@@ -91,19 +94,30 @@ impl Flow {
             }
             SubstKind::Select { .. } | SubstKind::Choice(_) => self.branch(program, &bodies, true),
             SubstKind::While { .. } => self.branch(program, &bodies, false),
+            SubstKind::Parallel(_) => {
+                let gained: Vec<_> = bodies.iter().flat_map(|it| self.aside(program, it)).collect();
+                gained.into_iter().for_each(|name| self.assure(name));
+            }
             _ => bodies.into_iter().for_each(|body| self.run(program, body)),
         }
     }
 
+    /// Runs `body`, and takes back and returns what it makes sure.
+    fn aside(&mut self, program: &Program, body: &Subst) -> Vec<SymbolId> {
+        let start = self.trail.len();
+        self.run(program, body);
+        let gained = self.trail.split_off(start);
+        gained.iter().for_each(|name| _ = self.sure.remove(name));
+        gained
+    }
+
     /// Runs alternatives, of which one is sure to run if they are `exhaustive`.
     fn branch(&mut self, program: &Program, bodies: &[&Subst], exhaustive: bool) {
-        let start = self.trail.len();
         let mut common: Option<Vec<SymbolId>> = None;
         for body in bodies {
-            self.run(program, body);
-            let gained = self.trail.split_off(start);
-            common.get_or_insert_with(|| gained.clone()).retain(|name| self.sure.contains(name));
-            gained.iter().for_each(|name| _ = self.sure.remove(name));
+            let gained = self.aside(program, body);
+            let own: HashSet<SymbolId> = gained.iter().copied().collect();
+            common.get_or_insert(gained).retain(|name| own.contains(name));
         }
         common.into_iter().flatten().filter(|_| exhaustive).for_each(|name| self.assure(name));
     }
@@ -122,8 +136,6 @@ impl Checker<'_> {
                 self.check_outputs(instance, draft, &Flow::of(&self.program, body));
             }
         }
-        let mut flow = initialisation.map(|body| Flow::of(&self.program, body)).unwrap_or_default();
-        self.warn_of_early_reads(&flow, &[]);
         let mut calls_local = false;
         initialisation.iter().for_each(|body| {
             body.walk(&mut |subst| {
@@ -131,6 +143,12 @@ impl Checker<'_> {
                     if self.program.operations.get(operation).is_some_and(|it| it.local));
             });
         });
+        let mut flow = Flow::default();
+        if !calls_local {
+            flow.unset.extend(&self.program.instances[instance].variables);
+        }
+        initialisation.iter().for_each(|body| flow.run(&self.program, body));
+        self.warn_of_early_reads(&flow, &[]);
         if calls_local {
             for body in drafts.iter().filter(|it| self.program.operations[&it.symbol].local) {
                 body.body

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::diagnostic::Span;
-use crate::syntax::Op;
+use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolId, Type};
 
 pub fn node(op: Op, operands: Vec<Expr>, ty: Type, span: Span) -> Expr {
@@ -52,6 +52,49 @@ pub fn extreme(op: Op, left: Expr, right: Expr) -> Expr {
 pub fn pair(left: Expr, right: Expr) -> Expr {
     let (ty, span) = (Type::Pair(Arc::new((left.ty.clone(), right.ty.clone()))), left.span);
     node(Op::Pair, vec![left, right], ty, span)
+}
+
+/// `None` if `function` is no relation; so is `dom`.
+pub fn apply(function: Expr, argument: Expr) -> Option<Expr> {
+    let Type::Pair(sides) = function.ty.element()? else { return None };
+    let (ty, span) = (sides.1.clone(), argument.span);
+    Some(node(Op::Apply, vec![function, argument], ty, span))
+}
+
+pub fn dom(relation: &Expr) -> Option<Expr> {
+    let Type::Pair(sides) = relation.ty.element()? else { return None };
+    Some(node(Op::Dom, vec![relation.clone()], set_type(sides.0.clone()), relation.span))
+}
+
+/// `{name | predicate}`.
+pub fn comprehension(name: SymbolId, ty: Type, predicate: &Expr) -> Expr {
+    let kind = ExprKind::Bind(Binder::Comprehension, vec![name], vec![predicate.clone()]);
+    Expr { kind, ty: set_type(ty), span: predicate.span }
+}
+
+pub fn conditional(condition: Expr, yes: Expr, no: Expr) -> Expr {
+    let (ty, span) = (yes.ty.clone(), condition.span);
+    match (yes.as_op(), no.as_op()) {
+        (Some((Op::True, _)), Some((Op::False, _))) => node(Op::Bool, vec![condition], ty, span),
+        (Some((Op::False, _)), Some((Op::True, _))) => {
+            node(Op::Bool, vec![not(condition)], ty, span)
+        }
+        _ => node(Op::Conditional, vec![condition, yes, no], ty, span),
+    }
+}
+
+pub fn truth(span: Span) -> Expr {
+    node(Op::Truth, Vec::new(), Type::Predicate, span)
+}
+
+pub fn not(predicate: Expr) -> Expr {
+    let span = predicate.span;
+    node(Op::Not, vec![predicate], Type::Predicate, span)
+}
+
+pub fn and(left: Expr, right: Expr) -> Expr {
+    let conjuncts = left.conjuncts().into_iter().chain(right.conjuncts());
+    node(Op::And, conjuncts.cloned().collect(), Type::Predicate, left.span)
 }
 
 /// `None` for no conjuncts.

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::computable::Obstacle;
 use super::operations::Draft;
-use super::{Checker, InstanceId, Shape, codes};
+use super::{Checker, InstanceId, Program, Shape, codes};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolKind};
@@ -28,7 +28,8 @@ impl Checker<'_> {
         let bodies: Vec<&Subst> =
             drafts.iter().flat_map(|it| &it.body).chain(&initialisation).collect();
         self.shape_locals(instance, &bodies);
-        for body in bodies {
+        for body in drafts.iter_mut().flat_map(|draft| &mut draft.body).chain(&mut initialisation) {
+            self.restate_code(body);
             body.walk(&mut |subst| self.check_statement(instance, subst));
         }
         self.check_recursion(drafts);
@@ -130,7 +131,8 @@ impl Checker<'_> {
             },
             Err(Obstacle::Form(expr)) => {
                 let message = format!("code cannot compute `{}`", self.program.describe(&expr));
-                Diagnostic::error(codes::NOT_COMPUTABLE, expr.span, message).help(cure(&expr))
+                Diagnostic::error(codes::NOT_COMPUTABLE, expr.span, message)
+                    .help(cure(&self.program, &expr))
             }
             Err(Obstacle::Layout(expr)) => {
                 let text = self.program.describe(&expr);
@@ -153,7 +155,7 @@ impl Checker<'_> {
 }
 
 /// The B0 way to get what `expr` means.
-fn cure(expr: &Expr) -> &'static str {
+fn cure(program: &Program, expr: &Expr) -> &'static str {
     match &expr.kind {
         ExprKind::Bind(Binder::ForAll | Binder::Exists, ..) => {
             "bound each name by an interval, as in `!ii.(ii : 0..9 => ...)`"
@@ -164,7 +166,7 @@ fn cure(expr: &Expr) -> &'static str {
         _ if expr.ty == crate::typing::Type::String => {
             "a STRING can only be passed to an operation"
         }
-        ExprKind::Name(_) => {
+        ExprKind::Name(name) if program.shapes.contains_key(name) => {
             "an array whose size is a parameter of the root is compared cell by cell"
         }
         _ => {

@@ -28,19 +28,26 @@ pub struct Computable<'c, 'a> {
     bound: Vec<SymbolId>,
     /// A guard may not ask anything of a basic machine.
     in_guard: bool,
+    /// Whether the formula is a part of one whose bound names have values.
+    under_binders: bool,
     nodes_left: u64,
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn computable(&mut self) -> Computable<'_, 'a> {
         let nodes_left = self.program.allowance(UNFOLDED_NODES);
-        Computable { checker: self, bound: Vec::new(), in_guard: false, nodes_left }
+        let bound = Vec::new();
+        Computable { checker: self, bound, in_guard: false, under_binders: false, nodes_left }
     }
 }
 
 impl Computable<'_, '_> {
     pub fn in_guard(self) -> Self {
         Self { in_guard: true, ..self }
+    }
+
+    pub fn under_binders(self) -> Self {
+        Self { under_binders: true, ..self }
     }
 
     fn program(&self) -> &Program {
@@ -143,7 +150,13 @@ impl Computable<'_, '_> {
             ExprKind::Op(op, operands) => self
                 .operator(expr, *op, operands)
                 .or_else(|obstacle| self.constant_scalar(expr).map_err(|_| obstacle)),
-            _ => self.constant_scalar(expr),
+            _ => self.constant_scalar(expr).or_else(|obstacle| {
+                let Some(sum) = self.program().sum(expr) else { return Err(obstacle) };
+                self.enumeration(sum.set)?;
+                self.bound.push(sum.name);
+                sum.filters.iter().try_for_each(|filter| self.predicate(filter))?;
+                self.term(sum.term)
+            }),
         }
     }
 
@@ -155,6 +168,7 @@ impl Computable<'_, '_> {
         let definition = program.definitions.get(&name).cloned();
         match (program.shapes.get(&name).cloned(), definition) {
             _ if self.bound.contains(&name) => Ok(()),
+            _ if self.under_binders && program.symbols[name].kind == SymbolKind::Bound => Ok(()),
             _ if matches!(program.symbols[name].kind, SymbolKind::Element(..)) => Ok(()),
             (Some(_), None) if !is_out_of_reach => Ok(()),
             (Some(shape), Some(definition)) => self.constant(&definition, &shape),

@@ -132,7 +132,7 @@ impl<'a> Checker<'a> {
             if self.program.has_value(*symbol) {
                 continue;
             }
-            self.define(*symbol, value.clone());
+            self.define(*symbol, self.program.piecewise(value).unwrap_or_else(|| value.clone()));
             for dependent in waiting.remove(symbol).unwrap_or_default() {
                 missing[dependent] -= 1;
                 ready.extend((missing[dependent] == 0).then_some(dependent));
@@ -277,23 +277,29 @@ impl<'a> Checker<'a> {
     }
 
     /// The error for a constant or parameter without a value that code needs at `span`.
-    pub(super) fn unvalued(&self, symbol: SymbolId, span: Span) -> Diagnostic {
-        let symbol = &self.program.symbols[symbol];
+    pub(super) fn unvalued(&self, id: SymbolId, span: Span) -> Diagnostic {
+        let symbol = &self.program.symbols[id];
         let name = &symbol.name;
         let module = &self.development.modules[symbol.module];
         let last = module.most_concrete();
         let (place, cure) = if symbol.kind == SymbolKind::Parameter {
             (symbol.span, format!("import `{}` with its parameters", module.name))
+        } else if let Some(entry) = last.values.iter().find(|entry| entry.symbol == id) {
+            let cure = "this reads a constant that has no value, or leads back to itself";
+            (entry.span, cure.to_owned())
         } else if last.kind == ComponentKind::Implementation {
-            (last.name.span, format!("add `VALUES {name} = ...`"))
+            let mut constants = module.components.iter().flat_map(|it| &it.constants);
+            match constants.any(|it| it.symbol == id && it.concrete) {
+                true => (last.name.span, format!("add `VALUES {name} = ...`")),
+                false => (span, format!("add `CONCRETE_CONSTANTS {name} VALUES {name} = ...`")),
+            }
         } else {
             let cure =
                 format!("value it in an implementation, or add `{name} = ...` to PROPERTIES");
             (symbol.span, cure)
         };
-        Diagnostic::error(codes::UNVALUED, place, format!("`{name}` has no value"))
-            .related(span, "code needs it here")
-            .help(cure)
+        let error = Diagnostic::error(codes::UNVALUED, place, format!("`{name}` has no value"));
+        if place == span { error } else { error.related(span, "code needs it here") }.help(cure)
     }
 
     pub(super) fn name(&self, symbol: SymbolId, span: Span) -> Expr {

@@ -238,10 +238,11 @@ impl Checker<'_> {
         let symbol = &self.program.symbols[symbol];
         let message = format!("`{}` has no type that code can store", symbol.name);
         let span = typing.map_or(symbol.span, |typing| typing.span);
-        Diagnostic::error(codes::NO_CONCRETE_TYPE, span, message).help(
-            "type it by a non-empty interval, BOOL, an enumeration, a struct, or an array such as \
+        Diagnostic::error(codes::NO_CONCRETE_TYPE, span, message).help(match symbol.ty {
+            Type::Real | Type::Float => "code has no REAL or FLOAT: count in a smaller unit, with integers",
+            _ => "type it by a non-empty interval, BOOL, an enumeration, a struct, or an array such as \
              `0..9 --> INT`; refine a set or a sequence by an array",
-        )
+        })
     }
 
     /// Lists the root's concrete variables and constants, which its API shows.

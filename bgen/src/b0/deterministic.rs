@@ -64,11 +64,21 @@ impl Checker<'_> {
             SubstKind::Select { branches, otherwise: Some(otherwise) } if branches.len() == 1 => {
                 SubstKind::If { branches, otherwise: Some(otherwise) }
             }
-            SubstKind::Select { .. } => self.refuse_choice(
-                "SELECT",
-                span,
-                "write IF ... ELSIF ... END, which says which branch wins",
-            ),
+            SubstKind::Select { mut branches, otherwise } => {
+                match self.program.sole_guard(&branches).filter(|_| !may_choose) {
+                    Some(guard) => {
+                        let needed = Vec::from_iter(otherwise.is_none().then_some(guard));
+                        let otherwise = otherwise.or_else(|| Some(Box::new(branches.pop()?.1)));
+                        let kind = SubstKind::If { branches, otherwise };
+                        build::asserting(needed, Subst { kind, span }, span).kind
+                    }
+                    None => self.refuse_choice(
+                        "SELECT",
+                        span,
+                        "write IF ... ELSIF ... END, which says which branch wins",
+                    ),
+                }
+            }
             SubstKind::Choice(_) => {
                 self.refuse_choice("CHOICE", span, "keep one branch, or decide with IF")
             }

@@ -1,7 +1,7 @@
 //! Makes guards of preconditions and assertions, reading abstract variables through the
 //! equalities of the gluing invariants.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::computable::Obstacle;
 use super::{Checker, Conjunct, Guard, InstanceId, InstanceKind, Shape, build, codes};
@@ -12,15 +12,6 @@ use crate::typing::{Expr, SymbolId, SymbolKind, Type};
 /// Nodes that the rewriting of one conjunct may visit or write.
 const REWRITING_STEPS: usize = 20_000;
 
-/// What invariants say that terms over abstract variables equal, by the first such variable.
-pub type Equations = HashMap<SymbolId, Vec<Equation>>;
-
-pub struct Equation {
-    instance: InstanceId,
-    term: Expr,
-    value: Expr,
-}
-
 struct Rewriting {
     /// The instances whose invariants hold where the guard runs.
     stable: HashSet<InstanceId>,
@@ -30,50 +21,6 @@ struct Rewriting {
 }
 
 impl Checker<'_> {
-    fn first_abstract(&self, expr: &Expr) -> Option<SymbolId> {
-        let is_abstract = |symbol| {
-            self.program.symbols[symbol].kind == SymbolKind::Variable
-                && !self.program.shapes.contains_key(&symbol)
-        };
-        super::Program::find_free(expr, &is_abstract)?.as_name().copied()
-    }
-
-    pub(super) fn note_equations(&mut self, instance: InstanceId, invariant: &[Expr]) {
-        for conjunct in invariant {
-            if let Some((Op::Equal | Op::Equivalent, [left, right])) = conjunct.as_op() {
-                self.note_equation(instance, left, right, 4);
-                self.note_equation(instance, right, left, 4);
-            }
-        }
-    }
-
-    /// Notes `term = value`, and what follows from it for the operands of `term`.
-    fn note_equation(&mut self, instance: InstanceId, term: &Expr, value: &Expr, depth: usize) {
-        let Some(variable) = self.first_abstract(term).filter(|_| depth > 0) else { return };
-        let equation = Equation { instance, term: term.clone(), value: value.clone() };
-        self.equations.entry(variable).or_default().push(equation);
-        let combine =
-            |op, left: &Expr, right: &Expr| build::arithmetic(op, left.clone(), right.clone());
-        let solved = match term.as_op() {
-            Some((Op::Add, [left, right])) => vec![
-                (left, combine(Op::Subtract, value, right)),
-                (right, combine(Op::Subtract, value, left)),
-            ],
-            Some((Op::Subtract, [left, right])) => vec![
-                (left, combine(Op::Add, value, right)),
-                (right, combine(Op::Subtract, left, value)),
-            ],
-            Some((Op::Bool, [predicate])) => {
-                let truth = build::node(Op::True, Vec::new(), Type::Bool, value.span);
-                vec![(predicate, build::relation(Op::Equal, value.clone(), truth))]
-            }
-            _ => Vec::new(),
-        };
-        for (operand, value) in solved {
-            self.note_equation(instance, operand, &value, depth - 1);
-        }
-    }
-
     /// The guard for `conjuncts` in the code of `instance`. Its own invariant holds only `at_entry`
     /// to a public operation.
     pub(super) fn guard(
@@ -84,24 +31,36 @@ impl Checker<'_> {
     ) -> Guard {
         let mut guard = Guard::default();
         for conjunct in conjuncts {
-            let text = self.program.describe(conjunct);
-            let mut predicate = Expr::clone(conjunct);
-            if self.first_abstract(conjunct).is_some() {
-                let mut stable = HashSet::default();
-                self.add_reached(instance, &mut stable);
-                stable.retain(|&reached| at_entry || reached != instance);
-                let mut rewriting = Rewriting { stable, open: Vec::new(), steps: 0 };
-                predicate = self.rewrite(conjunct, &mut rewriting).unwrap_or(predicate);
-            }
-            match self.computable().in_guard().predicate(&predicate) {
-                Ok(()) => guard.checked.push(Conjunct { predicate, text, span: conjunct.span }),
-                Err(obstacle) => {
-                    self.warn_unchecked(instance, conjunct, &predicate, &obstacle);
-                    guard.unchecked.push(text);
+            match self.checkable(instance, conjunct, at_entry) {
+                Ok(checked) => guard.checked.push(checked),
+                Err(failure) => {
+                    self.warn_unchecked(instance, conjunct, &failure.0, &failure.1);
+                    guard.unchecked.push(self.program.describe(conjunct));
                 }
             }
         }
         guard
+    }
+
+    /// One conjunct of a guard, or else how far its rewriting got and what stands in the way.
+    pub(super) fn checkable(
+        &mut self,
+        instance: InstanceId,
+        conjunct: &Expr,
+        at_entry: bool,
+    ) -> Result<Conjunct, Box<(Expr, Obstacle)>> {
+        let mut predicate = conjunct.clone();
+        if self.first_abstract(conjunct).is_some() {
+            let mut stable = HashSet::default();
+            self.add_reached(instance, &mut stable);
+            stable.retain(|&reached| at_entry || reached != instance);
+            let mut rewriting = Rewriting { stable, open: Vec::new(), steps: 0 };
+            predicate = self.rewrite(conjunct, &mut rewriting).unwrap_or(predicate);
+        }
+        if let Err(obstacle) = self.computable().in_guard().predicate(&predicate) {
+            predicate = self.restated(&predicate, true).ok_or(Box::new((predicate, obstacle)))?;
+        }
+        Ok(Conjunct { predicate, text: self.program.describe(conjunct), span: conjunct.span })
     }
 
     fn add_reached(&self, instance: InstanceId, reached: &mut HashSet<InstanceId>) {
@@ -149,8 +108,7 @@ impl Checker<'_> {
         })
     }
 
-    /// Other ways to say how many members an abstract set or sequence has, for which an invariant
-    /// may have an equality.
+    /// Other ways to say `expr`, for which an invariant may have an equality.
     fn synonyms(&self, expr: &Expr, variable: SymbolId, rewriting: &Rewriting) -> Vec<Expr> {
         let count = |op, of: &Expr| build::node(op, vec![of.clone()], Type::Integer, expr.span);
         match expr.as_op() {
@@ -158,6 +116,11 @@ impl Checker<'_> {
                 if matches!(empty.as_op(), Some((Op::SetOf | Op::SequenceOf, []))) =>
             {
                 vec![build::relation(op, count(Op::Card, set), build::integer(0, expr.span))]
+            }
+            Some((op @ (Op::NotEqual | Op::NotIn), [left, right])) => {
+                let op = if op == Op::NotEqual { Op::Equal } else { Op::In };
+                let opposite = build::relation(op, left.clone(), right.clone());
+                self.equal_to(&opposite, variable, rewriting).cloned().map(build::not).collect()
             }
             Some((op @ (Op::Size | Op::Card), [set])) => {
                 let reversed = self.equal_to(set, variable, rewriting).filter_map(|value| {
@@ -187,7 +150,7 @@ impl Checker<'_> {
     }
 
     fn can_evaluate(&mut self, expr: &Expr) -> bool {
-        let mut computable = self.computable().in_guard();
+        let mut computable = self.computable().in_guard().under_binders();
         match expr.ty {
             Type::Predicate => computable.predicate(expr).is_ok(),
             _ => computable.term(expr).is_ok() || computable.membership(expr).is_ok(),

@@ -29,6 +29,7 @@ impl<'a> Checker<'a> {
         self.declare_root_parameters(frame);
         self.create_children(Program::ROOT)?;
         self.resolve_sees()?;
+        self.check_single_imports();
         self.order_instances()
     }
 
@@ -239,6 +240,33 @@ impl<'a> Checker<'a> {
             }
         }
         Some(())
+    }
+
+    /// Two imports of one name read as one instance and would be two, each with its own state.
+    fn check_single_imports(&mut self) {
+        let mut first = HashMap::default();
+        for importer in self.program.instances.ids() {
+            if self.code_of(importer).kind != ComponentKind::Implementation {
+                continue;
+            }
+            for &(link, part) in &self.frames[self.frame_of[importer]].parts {
+                let frame = &self.frames[part];
+                let has_variables = frame.chain.iter().any(|it| !it.variables.is_empty());
+                let Some(child) = frame.instance.filter(|_| creates(link) && has_variables) else {
+                    continue;
+                };
+                let identity = (frame.module, self.prefixes(child));
+                if let Some(earlier) = first.insert(identity, link.span) {
+                    let name = &self.program.instances[child].module;
+                    let message = format!("`{name}` is imported twice");
+                    let cure = format!(
+                        "import it once and use SEES elsewhere, or rename one as in `other.{name}`"
+                    );
+                    let error = Diagnostic::error(codes::INSTANCES, link.span, message);
+                    self.sink.push(error.related(earlier, "the other import").help(cure));
+                }
+            }
+        }
     }
 
     fn has_state(&self, instance: InstanceId) -> bool {

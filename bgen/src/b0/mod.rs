@@ -11,6 +11,10 @@ mod constants;
 mod data;
 mod declared;
 mod deterministic;
+mod elements;
+mod elementwise;
+mod equations;
+mod exclusive;
 mod forms;
 mod frames;
 mod gluing;
@@ -21,6 +25,7 @@ mod locals;
 mod native;
 mod operations;
 mod outputs;
+mod piecewise;
 mod program;
 mod quantifier;
 mod shape;
@@ -85,7 +90,7 @@ struct Checker<'a> {
     unvalued_sets: HashSet<SymbolId>,
     /// Data whose declaration has been reported, so that their uses are not.
     reported: HashSet<SymbolId>,
-    equations: gluing::Equations,
+    equations: equations::Equations,
     /// The operations whose specification changes state.
     writers: HashSet<SymbolId>,
 }
@@ -149,7 +154,7 @@ impl<'a> Checker<'a> {
             read_by_code: HashSet::default(),
             unvalued_sets: HashSet::default(),
             reported: HashSet::default(),
-            equations: gluing::Equations::default(),
+            equations: HashMap::default(),
             writers: HashSet::default(),
         }
     }

@@ -16,8 +16,10 @@ pub struct Draft {
     pub body: Option<Subst>,
     /// Whether the body has lost a part that was reported.
     pub is_damaged: bool,
-    /// The guards of a refinement's own SELECT.
+    /// The guards of an outermost SELECT that the specification's precondition lacks.
     selected: Vec<Expr>,
+    /// The conjuncts of the refinements' preconditions, which the machine's implies.
+    refined: Vec<Expr>,
 }
 
 /// What the components of a chain make of one operation. One that leaves it out changes nothing.
@@ -85,6 +87,9 @@ impl<'a> Checker<'a> {
         let outputs: Vec<SymbolId> = specified.outputs.iter().map(|&it| self.fresh(it)).collect();
         let specification = self.copy_operation(written_in, specified, &inputs, &outputs);
         self.claim_signature(written_in, &specification, &inputs, &outputs);
+        if local {
+            self.widen_copies_of_state(&specification, &outputs);
+        }
 
         let promotion = versions.promotion;
         let is_translated = self.program.instances[instance].kind == InstanceKind::Translated;
@@ -100,6 +105,7 @@ impl<'a> Checker<'a> {
             body: None,
             is_damaged: false,
             selected: Vec::new(),
+            refined: Vec::new(),
         };
         match promotion {
             _ if !is_translated => {}
@@ -164,6 +170,14 @@ impl<'a> Checker<'a> {
                 self.claim_signature(frame, &body, inputs, outputs);
             }
         }
+        for (kind, version) in &versions.written {
+            if *kind == ComponentKind::Refinement
+                && matches!(version.body.kind, SubstKind::Pre { .. })
+            {
+                let body = self.copy_operation(frame, version, inputs, outputs);
+                draft.refined.extend(split_precondition(&body, true).0.into_iter().cloned());
+            }
+        }
         let mut body = self.copy_operation(frame, code, inputs, outputs);
         if let (guards, rest) = split_precondition(&body, kind == ComponentKind::Machine)
             && !guards.is_empty()
@@ -175,6 +189,11 @@ impl<'a> Checker<'a> {
         }
         if kind == ComponentKind::Implementation {
             self.claim_signature(frame, &body, inputs, &[]);
+        } else if let SubstKind::Select { branches, otherwise: otherwise @ None } = &mut body.kind
+            && let Some(guard) = self.program.sole_guard(branches)
+        {
+            draft.selected.push(guard);
+            *otherwise = branches.pop().map(|(_, last)| Box::new(last));
         }
         let errors = self.sink.errors();
         self.determinise(&mut body, kind == ComponentKind::Implementation);
@@ -250,7 +269,15 @@ impl<'a> Checker<'a> {
         conjuncts.extend(&draft.selected);
         let hidden: Vec<_> =
             outputs.iter().filter_map(|it| self.program.shapes.remove_entry(it)).collect();
-        let precondition = self.guard(instance, &conjuncts, at_entry);
+        let mut precondition = self.guard(instance, &conjuncts, at_entry);
+        if !precondition.unchecked.is_empty() {
+            for refined in &draft.refined {
+                if !conjuncts.contains(&refined) {
+                    conjuncts.push(refined);
+                    precondition.checked.extend(self.checkable(instance, refined, at_entry).ok());
+                }
+            }
+        }
         self.program.shapes.extend(hidden);
         if self.changes_state(rest) {
             self.writers.insert(draft.symbol);
@@ -265,7 +292,7 @@ impl<'a> Checker<'a> {
         if let SubstKind::Assert { condition, .. } = &mut subst.kind {
             let checked = self.guard(instance, &condition.conjuncts(), false).checked;
             let checked = checked.into_iter().map(|it| Expr { span: it.span, ..it.predicate });
-            let truth = build::node(Op::Truth, Vec::new(), typing::Type::Predicate, condition.span);
+            let truth = build::truth(condition.span);
             **condition = build::conjunction(checked.collect()).unwrap_or(truth);
         }
         for body in subst.parts_mut().1 {

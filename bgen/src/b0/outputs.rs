@@ -83,6 +83,28 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// A local operation may run while a scalar variable is outside its range, so an output that
+    /// is specified as a copy of one does not take that range.
+    pub(super) fn widen_copies_of_state(&mut self, specification: &Subst, outputs: &[SymbolId]) {
+        let (precondition, body) = split_precondition(specification, true);
+        body.walk(&mut |subst| {
+            let SubstKind::Assign { targets, values } = &subst.kind else { return };
+            let is_state = |name: &SymbolId| {
+                self.program.symbols[*name].kind == SymbolKind::Variable
+                    && matches!(self.claims.get(name), Some(Shape::Scalar(_)))
+            };
+            let copies = targets.iter().zip(values).filter(|(_, value)| value.mentions(&is_state));
+            let copies: Vec<_> = copies.filter_map(|(target, _)| target.as_name()).collect();
+            for output in copies.into_iter().filter(|it| outputs.contains(it)) {
+                if let Some(shape @ Shape::Scalar(_)) = self.claims.get(output)
+                    && !precondition.iter().any(|it| it.mentions(&|name| name == output))
+                {
+                    self.claims.insert(*output, self.widened(shape));
+                }
+            }
+        });
+    }
+
     fn given(&mut self, frame: FrameId, body: &Subst, output: SymbolId) -> Given {
         let mut given = Given::default();
         body.walk(&mut |subst| self.add_given(frame, subst, output, &mut given));

@@ -1,11 +1,11 @@
-//! Finds the loops that decide a quantified predicate.
+//! Finds the loops that decide a quantified predicate or add up a sum.
 
 use super::Program;
 use crate::syntax::{Binder, Op};
-use crate::typing::{Expr, SymbolId};
+use crate::typing::{Expr, ExprKind, SymbolId};
 
 /// A constant set with more members than this is there to type a name, not to be run through.
-const LONGEST_RUN: u128 = 1 << 24;
+pub const LONGEST_RUN: u128 = 1 << 24;
 
 pub enum Step<'e> {
     /// Gives the name each value in turn.
@@ -22,7 +22,31 @@ pub enum Source<'e> {
     Between(Option<&'e Expr>, &'e Expr),
 }
 
+/// `SIGMA(name).(name : set & filters | term)`, over an interval, BOOL or an enumeration.
+pub struct Sum<'e> {
+    pub name: SymbolId,
+    pub set: &'e Expr,
+    pub filters: Vec<&'e Expr>,
+    pub term: &'e Expr,
+}
+
 impl Program {
+    pub fn sum<'e>(&self, expr: &'e Expr) -> Option<Sum<'e>> {
+        let ExprKind::Bind(Binder::Sigma, names, parts) = &expr.kind else { return None };
+        let (&[name], [range, term]) = (&names[..], &parts[..]) else { return None };
+        let mut filters = range.conjuncts();
+        let (Op::In, [item, set]) = filters.drain(..1).next()?.as_op()? else { return None };
+        let is_run = match self.range(set) {
+            Some(range) => range.count() <= LONGEST_RUN,
+            None => {
+                self.enumeration(set).is_some()
+                    || matches!(set.as_op(), Some((Op::Interval | Op::BoolSet, _)))
+            }
+        };
+        (is_run && item.as_name() == Some(&name) && !set.mentions(&|&it| it == name))
+            .then_some(Sum { name, set, filters, term })
+    }
+
     /// The steps of `!names.(body)` or `#names.(body)`, and for `!` what must hold after them.
     pub fn quantifier_steps<'e>(
         &self,

@@ -236,3 +236,66 @@ fn instances_cannot_multiply_without_end() {
     let (program, found) = check_with(&source, |_| {});
     assert!(program.is_none() && found[0].starts_with("B0512"), "{found:?}");
 }
+
+#[test]
+fn a_select_leaves_a_choice_unless_its_guards_exclude_one_another() {
+    let is_accepted = |first: &str, second: &str| {
+        let select = format!("SELECT {first} THEN rr := 1 WHEN {second} THEN rr := 2 END");
+        let source = format!(
+            "MACHINE Pick OPERATIONS rr <-- run(aa, bb) = PRE aa : INT & bb : INT THEN {select} END END"
+        );
+        check_with(&source, |_| {}).0.is_some()
+    };
+    assert!(is_accepted("aa < 3", "bb = 0 & aa : 3..9"));
+    assert!(is_accepted("aa <= bb", "bb < aa"));
+    assert!(is_accepted("aa : {1, bb}", "not(aa : {1, bb})"));
+    assert!(!is_accepted("aa <= 3", "aa >= 3"));
+    assert!(!is_accepted("aa < bb", "bb > aa"));
+    assert!(!is_accepted("aa = 1", "bb = 2"));
+}
+
+#[test]
+fn gluing_that_leaves_an_abstract_value_open_checks_nothing() {
+    let glued = |gluing: &str, precondition: &str| {
+        let source = format!(
+            "MACHINE Top SETS MODE = {{off, low, high}} VARIABLES mode, level
+             INVARIANT mode : MODE & level : 0..3 --> NAT INITIALISATION mode := off || level := (0..3) * {{0}}
+             OPERATIONS run = PRE {precondition} THEN skip END END
+             IMPLEMENTATION Top_i REFINES Top CONCRETE_VARIABLES code INVARIANT code : 0..2 & {gluing}
+             INITIALISATION code := 0 OPERATIONS run = skip END"
+        );
+        reports(&source, &[&format!("B0550 {precondition}")]);
+    };
+    glued("!ii.(ii : 0..2 => level(ii) = code)", "level(3) = 0");
+    glued("!ii.(ii : 0..3 & ii > code => level(ii) = 0)", "level(0) = 0");
+    glued("(code = 0 => mode = off) & (code = 1 => mode = low)", "mode = high");
+    glued(
+        "(mode = off => code = 0) & (mode = low => code = 1) & (mode = high => code = 1)",
+        "mode = low",
+    );
+    glued("(mode = off <=> (code = 0))", "mode = low");
+    glued("code = {off |-> 0, low |-> 1, high |-> 1}(mode)", "mode = low");
+}
+
+#[test]
+fn initialisation_may_not_read_what_it_has_yet_to_set() {
+    let machine = |start: &str| {
+        format!(
+            "MACHINE Two VARIABLES aa, bb INVARIANT aa : NAT & bb : NAT INITIALISATION {start} END"
+        )
+    };
+    reports(&machine("aa := 5 || bb := aa"), &["B0552 aa"]);
+    reports(&machine("aa := bb; bb := 5"), &["B0552 bb"]);
+    reports(&machine("aa := 5; bb := aa"), &[]);
+}
+
+#[test]
+fn an_instance_with_state_is_imported_once() {
+    let parts =
+        "MACHINE Cell CONCRETE_VARIABLES val INVARIANT val : NAT INITIALISATION val := 0 END
+         MACHINE Mid END IMPLEMENTATION Mid_i REFINES Mid IMPORTS Cell END";
+    let importing = |imports| format!("{parts} {}", implemented(imports, "rr := nn"));
+    reports(&importing("IMPORTS Mid, Cell"), &["B0511 Cell"]);
+    reports(&importing("IMPORTS Mid, own.Cell"), &[]);
+    reports(&importing("IMPORTS inner.Mid, Cell"), &[]);
+}

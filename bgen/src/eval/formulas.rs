@@ -37,7 +37,13 @@ impl Evaluator<'_> {
             ExprKind::Real(_) => Err(Stuck::Unknown),
             ExprKind::String(text) => Ok(Value::String(text.clone())),
             ExprKind::Op(op, operands) => self.operator(*op, operands, formula),
-            ExprKind::Bind(binder, names, parts) => self.binder(*binder, names, parts),
+            ExprKind::Bind(binder, names, parts) => {
+                let value = self.binder(*binder, names, parts)?;
+                if let Value::Int(sum) = &value {
+                    self.check_limit(sum, formula.span)?;
+                }
+                Ok(value)
+            }
             ExprKind::Field(record, label) => {
                 self.evaluate(record)?.field(label).cloned().ok_or(Stuck::Unknown)
             }

@@ -49,6 +49,16 @@ pub enum Type {
     Unknown,
 }
 
+impl Type {
+    /// What a set holds.
+    pub fn element(&self) -> Option<&Self> {
+        match self {
+            Self::Set(element) => Some(element),
+            _ => None,
+        }
+    }
+}
+
 /// A set that is a type. Declarations with the same name and elements share one, which is how
 /// homonymous sets are glued; a set parameter always has its own.
 #[derive(Clone, Debug)]

@@ -16,6 +16,7 @@ mod routines;
 mod sets;
 mod sites;
 mod statements;
+mod sums;
 mod terms;
 mod units;
 

@@ -39,6 +39,7 @@ impl<'p> Lowerer<'p, '_> {
                 Some(self.arithmetic(formula))
             }
             Formula::Op(op, operands) => self.operator(formula, *op, operands),
+            Formula::Bind(..) => self.folded(formula).or_else(|| self.sum(formula)),
             _ => None,
         };
         lowered.or_else(|| self.folded(formula)).unwrap_or_else(|| self.untranslatable(formula))
