@@ -146,7 +146,22 @@ impl Checker<'_> {
     ) -> impl Iterator<Item = &'s Expr> {
         let equations = self.equations.get(&variable).into_iter().flatten();
         let holding = equations.filter(|equation| rewriting.stable.contains(&equation.instance));
-        holding.filter(move |equation| equation.term == *term).map(|equation| &equation.value)
+        holding.filter(move |it| self.is_same(&it.term, term)).map(|equation| &equation.value)
+    }
+
+    /// Each machine that declares an enumerated set has its own names for the elements.
+    fn is_same(&self, left: &Expr, right: &Expr) -> bool {
+        let element = |it: &Expr| match self.program.symbols[*it.as_name()?].kind {
+            SymbolKind::Element(set, position) => Some((set, position)),
+            _ => None,
+        };
+        match (left.as_op(), right.as_op()) {
+            (Some((op, own)), Some((other, theirs))) => {
+                (op, own.len()) == (other, theirs.len())
+                    && own.iter().zip(theirs).all(|(own, theirs)| self.is_same(own, theirs))
+            }
+            _ => left == right || element(left).is_some_and(|it| element(right) == Some(it)),
+        }
     }
 
     fn can_evaluate(&mut self, expr: &Expr) -> bool {
