@@ -82,3 +82,29 @@ fn a_missing_tool_is_named_with_the_way_to_get_it() {
     scratch.write("some.jar", "");
     without_tools("some.jar").says("needs a JDK");
 }
+
+#[test]
+fn java_host_code_shifts_by_a_literal_without_big_integers() {
+    let scratch = Scratch::new();
+    let types = [("u8", 8), ("i8", 8), ("u16", 16), ("i16", 16), ("u32", 32), ("i32", 32)];
+    let operations = types.map(|(ty, bits)| {
+        let low = if ty.starts_with('u') { 0 } else { -(1_i64 << (bits - 1)) };
+        format!(
+            "aa, bb, cc <-- shift_{ty}(nn) = PRE nn : {low}..{} THEN
+            aa, bb, cc := lshift_{ty}(nn, 3), lshift_{ty}(nn, {}), rshift_{ty}(nn, 5) END",
+            low + (1 << bits) - 1,
+            bits - 1
+        )
+    });
+    scratch.write(
+        "Bits.mod",
+        format!(
+            "MACHINE Chip OPERATIONS ping = skip END
+            MACHINE Bits SEES BitOperations INCLUDES Chip PROMOTES ping OPERATIONS {} END",
+            operations.join(";\n")
+        ),
+    );
+    scratch.bgen("Bits.mod --card Chip -o out".split(' ')).succeeds();
+    assert!(!scratch.read("out/host/java/chip/host/Bits.java").contains("BigInteger."));
+    scratch.bgen("run Bits.mod --card Chip --random 300 --on javacard".split(' ')).succeeds();
+}

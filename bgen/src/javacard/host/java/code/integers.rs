@@ -84,7 +84,38 @@ fn exact_range(op: Arith, left: Interval, right: Interval) -> Option<Interval> {
     }
 }
 
+/// A shift by a literal, where Java's own operators give the same.
+fn shift(op: Arith, left: &Value, count: &Value) -> Option<Value> {
+    let count: u32 = count.text.parse().ok().filter(|&it| it < 32 && left.width() != Width::Big)?;
+    let typed = |text, width| Some(Value::compound(text, JavaType::Integer(width)));
+    let Arith::ShiftLeft { bits, signed } = op else {
+        return typed(format!("{} >> {count}", left.operand()), left.width());
+    };
+    let shifted = match count {
+        0 => left.operand(),
+        _ => format!("((long) {} << {count})", left.operand()),
+    };
+    match (bits, signed) {
+        (8, true) => typed(format!("(int) (byte) {shifted}"), Width::Int),
+        (16, true) => typed(format!("(int) (short) {shifted}"), Width::Int),
+        (32, true) => typed(format!("(int) {shifted}"), Width::Int),
+        (64, true) => typed(format!("(long) {shifted}"), Width::Long),
+        (8 | 16, false) if count == 0 => {
+            typed(format!("{shifted} & {:#X}", (1 << bits) - 1), left.width())
+        }
+        (8 | 16 | 32, false) => {
+            typed(format!("{shifted} & {:#X}L", (1_u64 << bits) - 1), Width::Long)
+        }
+        _ => None,
+    }
+}
+
 fn operate(op: Arith, left: Value, right: Value, width: Width) -> Value {
+    if matches!(op, Arith::ShiftLeft { .. } | Arith::ShiftRight)
+        && let Some(shifted) = shift(op, &left, &right)
+    {
+        return shifted;
+    }
     let (symbol, method) = match op {
         Arith::Add => ("+", "add"),
         Arith::Subtract => ("-", "subtract"),
