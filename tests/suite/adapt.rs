@@ -361,3 +361,19 @@ fn a_changed_signature_points_to_adapt() {
         .write("Tally_r.ref", "REFINEMENT Tally_r REFINES Tally OPERATIONS add(hi, lo) = skip END");
     command(&scratch, "check Tally_r.ref").exits(1).says("bgen adapt");
 }
+
+#[test]
+fn what_is_derived_from_guards_and_unsigned_data_is_proved() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "Meter.mch",
+        "MACHINE Meter VARIABLES reading INVARIANT reading : 0..4294967295 INITIALISATION reading := 0
+        OPERATIONS
+            reset(nn) = PRE nn : 0..4294967295 THEN reading := nn END;
+            back = SELECT reading > 0 THEN reading := reading - 1 END
+        END",
+    );
+    command(&scratch, "adapt Meter.mch -o out").succeeds();
+    command(&scratch, "verify Meter.mch out --root Meter_ref --steps 2000000 --timeout 600")
+        .succeeds();
+}

@@ -1,6 +1,7 @@
 //! `bgen verify`, with the z3 on the PATH.
 
 mod models;
+mod totals;
 
 use std::path::Path;
 

@@ -4,7 +4,7 @@ use super::{obligations, verify_text};
 
 /// `slips` has the right text, the wrong text, and a part of the claim that is then refuted.
 #[track_caller]
-fn check(model: &str, slips: &[(&str, &str, &str)]) {
+pub fn check(model: &str, slips: &[(&str, &str, &str)]) {
     verify_text(model, &[]).succeeds();
     for (right, wrong, claim) in slips {
         assert!(model.contains(right), "the model has no {right:?}");
@@ -248,6 +248,17 @@ END";
     check(model, &[("(nn, 15)", "(nn, 16)", "is defined")]);
     let ran = verify_text(&model.replace("--> 0..15", "--> 0..7"), &[]);
     assert!(matches!(ran.status, Some(1 | 3)), "{ran:?}");
+}
+
+#[test]
+fn a_native_operation_has_no_value_where_its_operator_has_none() {
+    let model = "
+MACHINE Bytes
+CONCRETE_CONSTANTS mod_i8
+PROPERTIES mod_i8 : (-128..127) * (-128..127) +-> -128..127
+OPERATIONS rr <-- rest(nn) = PRE nn : 1..127 THEN rr := mod_i8(100, nn) END
+END";
+    check(model, &[("nn : 1..127", "nn : 0..127", "is defined")]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::value::{Form, Function, Kind, Set, Value};
 use super::{Encoder, Need, ScopeId};
+use crate::arena::Id;
 use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, SymbolId, Type};
 use crate::verify::logic::{Sort, Term};
@@ -39,7 +40,13 @@ impl<'a> Encoder<'a> {
                 self.members_of(&range).into()
             }
             (Binder::Lambda | Binder::Sigma | Binder::Pi, [predicate, term]) => {
-                let range = self.bound_range(scope, names, predicate);
+                let mut range = self.bound_range(scope, names, predicate);
+                if binder == Binder::Lambda && names.iter().all(|it| it.index() >= self.written) {
+                    // A native operation has no value where its operator has none.
+                    let defined = self.definedness(scope, term);
+                    range.filter = logic.and([range.filter, defined]);
+                    range.predicate = logic.and([range.predicate, defined]);
+                }
                 let result = self.term(scope, names, range.predicate, term);
                 let domain = self.members_of(&range);
                 let function = Function { argument: range.variables.clone(), domain, result };
@@ -193,6 +200,12 @@ impl<'a> Encoder<'a> {
         let is_sum = binder == Binder::Sigma;
         let neutral = logic.int(i32::from(!is_sum));
         let are_integers = !matches!(formula.ty, Type::Real | Type::Float);
+        let terms = |counts: Term| {
+            logic.lambda(
+                &range.variables,
+                logic.ite(counts, logic.scalar(&function.result), neutral),
+            )
+        };
         let result = match (logic.distinct_candidates(&function.domain), &*range.base.form) {
             (Some(members), _) if are_integers => {
                 members.iter().fold(neutral, |all, (guard, at)| {
@@ -201,14 +214,22 @@ impl<'a> Encoder<'a> {
                 })
             }
             (_, &Form::Interval(low, high)) if are_integers && is_sum => {
-                let summand = logic.ite(range.filter, logic.scalar(&function.result), neutral);
-                logic.sum_between(low, high, logic.lambda(&range.variables, summand))
+                logic.sum_between(low, high, terms(range.filter))
             }
+            (_, &Form::Interval(low, high)) if are_integers => {
+                logic.product_between(low, high, terms(range.filter))
+            }
+            _ if are_integers && is_sum => logic.sum_over(&function.domain, terms(range.predicate)),
             _ => {
                 let graph = logic.test(&logic.graph(function.clone()));
                 let tag = format!("{binder:?} {:?}", formula.ty);
                 logic.unencoded("`SIGMA` or `PI`", logic.unspecified(tag, &[graph], Sort::Int))
             }
+        };
+        let result = if are_integers && is_sum {
+            logic.total(result, terms(range.predicate))
+        } else {
+            result
         };
         self.need(formula, Need::Computed(result));
         result

@@ -169,7 +169,11 @@ impl<'a> Encoder<'a> {
 
     fn follow_hints(&mut self, work: &mut Declaration<'a>, at: usize) -> Value {
         let logic = self.logic;
-        let hints = std::mem::take(&mut work.hints[at]);
+        let mut hints = std::mem::take(&mut work.hints[at]);
+        // `alias = x` must not take the place of the formula that defines `x`.
+        hints.sort_by_key(|(hint, (_, formula))| {
+            *hint == Hint::Equal && formula.as_name().is_some()
+        });
         let mut equations = hints.iter().filter(|(hint, _)| *hint == Hint::Equal);
         let equal = equations.find_map(|&(_, formula)| self.evaluate_hint(work, formula));
         let is_vague =

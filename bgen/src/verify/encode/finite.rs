@@ -7,6 +7,9 @@ use crate::verify::logic::{Head, Logic, Sort, Term};
 /// A counterexample may depend on the size of a set, or on a sum, of up to this many members.
 const PINNED_MEMBERS: u8 = 6;
 
+/// Enough for any factorial that fits 64 bits.
+const MAX_FACTORS: u8 = 21;
+
 /// Comparing each with each stops beyond this many.
 const MAX_COMPARED: usize = 32;
 
@@ -167,18 +170,39 @@ impl Logic {
             facts.extend([self.at_most(size, most), full]);
         }
         let is_run = (set.element == Kind::INT).then(|| {
-            let first = self.unspecified("first", &[test], Sort::Int);
+            let first = self.start_of_run(set);
             self.same_set(set, &Set::interval(first, self.offset(self.add(first, size), -1)))
         });
         let pin = self.or([self.has_few_members(set, test, size)].into_iter().chain(is_run));
-        self.noted("`card`", size, self.and(facts), pin)
+        self.total(self.noted("`card`", size, self.and(facts), pin), test)
+    }
+
+    /// Like [`Self::cardinal`], for a size that may have to be compared with that of another set.
+    pub fn comparable_cardinal(&self, set: &Set) -> Term {
+        let size = self.cardinal(set);
+        let is_plain = self.is_literal(size) || self.node(size).head == Head::Total;
+        match &*set.form {
+            Form::Function(function) => self.comparable_cardinal(&function.domain),
+            Form::Where { .. } | Form::Interval(..) if !is_plain => {
+                self.total(size, self.test(set))
+            }
+            _ => size,
+        }
+    }
+
+    /// Where the members of a set start, if a counterexample takes it for a run of integers.
+    pub fn start_of_run(&self, set: &Set) -> Term {
+        self.unspecified("first", &[self.test(set)], Sort::Int)
+    }
+
+    fn few_members(&self, set: &Set, test: Term, size: Term) -> Candidates {
+        let member = |at| self.unspecified_value(&format!("member {at}"), &[test], &set.element);
+        (0..PINNED_MEMBERS).map(|at| (self.less(self.int(at), size), member(at))).collect()
     }
 
     /// That the set has exactly `size` members, and that these are few.
     fn has_few_members(&self, set: &Set, test: Term, size: Term) -> Term {
-        let member = |at| self.unspecified_value(&format!("member {at}"), &[test], &set.element);
-        let members: Candidates =
-            (0..PINNED_MEMBERS).map(|at| (self.less(self.int(at), size), member(at))).collect();
+        let members = self.few_members(set, test, size);
         let is_among = |members: &[(Term, Value)], value: &Value| {
             self.or(members.iter().map(|(counts, it)| self.and([*counts, self.same(it, value)])))
         };
@@ -257,6 +281,40 @@ impl Logic {
             .and([self.every(&Set::interval(low, high), &is_nil), self.equal(sum, self.int(0))]);
         let pin = self.or([self.and(steps.chain([few])), all_nil]);
         self.noted("`SIGMA`", sum, self.and([step(low), step(high)]), pin)
+    }
+
+    /// The sum of `weights`, a map that is 0 outside `set`.
+    pub fn sum_over(&self, set: &Set, weights: Term) -> Term {
+        let (test, sum) = (self.test(set), self.unspecified("sum", &[weights], Sort::Int));
+        let size = self.unspecified("terms", &[test], Sort::Int);
+        let terms = self.few_members(set, test, size).into_iter().map(|(counts, member)| {
+            self.ite(counts, self.select(weights, &self.leaves(&member)), self.int(0))
+        });
+        let pin =
+            self.and([self.has_few_members(set, test, size), self.equal(sum, self.sum(terms))]);
+        self.noted("`SIGMA`", sum, self.bool(true), pin)
+    }
+
+    /// The product of `factor`, a map, from `low` to `high`: one of the running products from `low`.
+    pub fn product_between(&self, low: Term, high: Term, factor: Term) -> Term {
+        let running =
+            self.unspecified("product", &[factor, low], Sort::map(&[Sort::Int], Sort::Int));
+        let up_to =
+            |last: Term| self.ite(self.less(last, low), self.int(1), self.select(running, &[last]));
+        let step = |last: Term| {
+            let next = self.multiply(up_to(self.offset(last, -1)), self.select(factor, &[last]));
+            self.implies(self.at_most(low, last), self.equal(up_to(last), next))
+        };
+        // Steps by a literal are linear, so they cost a proof nothing.
+        let indices = (0..MAX_FACTORS).map(|at| self.offset(low, at));
+        let known: Vec<_> = indices
+            .take_while(|&at| self.is_literal(self.select(factor, &[at])))
+            .map(step)
+            .collect();
+        let count = known.len().max(PINNED_MEMBERS.into());
+        let steps = (0..count).map(|at| step(self.offset(low, at)));
+        let pin = self.and(steps.chain([self.less(high, self.offset(low, count))]));
+        self.noted("`PI`", up_to(high), self.and(known.into_iter().chain([step(high)])), pin)
     }
 }
 

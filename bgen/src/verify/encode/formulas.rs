@@ -38,6 +38,15 @@ impl<'a> Encoder<'a> {
         (value, self.audit.take().map(|audit| audit.conditions).unwrap_or_default())
     }
 
+    /// That a formula without binders is well defined.
+    pub(super) fn definedness(&mut self, scope: ScopeId, formula: &'a Expr) -> Term {
+        let (logic, (_, conditions)) = (self.logic, self.unaudited(|it| it.audit(scope, formula)));
+        logic.and(conditions.into_iter().filter_map(|it| match it.need {
+            Need::Defined(need, _) if it.bound.is_empty() => Some(logic.implies(it.guard, need)),
+            _ => None,
+        }))
+    }
+
     pub(super) fn need(&mut self, formula: &'a Expr, need: Need) {
         if let Some(Audit { guard, bound, conditions }) = &mut self.audit {
             conditions.push(Condition { formula, guard: *guard, need, bound: bound.clone() });
@@ -196,6 +205,14 @@ impl<'a> Encoder<'a> {
                 let then = self.guarded(condition, |this| this.value(scope, then));
                 let otherwise = self.guarded(logic.not(condition), |it| it.value(scope, otherwise));
                 logic.either(condition, &then, &otherwise)
+            }
+            // An inverse loses the form of a function, and with it the finiteness of the image.
+            (Op::Image, [inverse, targets])
+                if matches!(inverse.as_op(), Some((Op::Inverse, _))) =>
+            {
+                let sides = inverse.children().chain([targets]);
+                let sets: Vec<_> = sides.map(|it| logic.set(&self.value(scope, it))).collect();
+                logic.domain(&logic.restrict_range(&sets[0], &sets[sets.len() - 1], true)).into()
             }
             _ => {
                 let values: Vec<_> = operands.iter().map(|it| self.value(scope, it)).collect();

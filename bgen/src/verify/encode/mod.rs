@@ -43,6 +43,8 @@ pub struct Encoder<'a> {
     audit: Option<formulas::Audit<'a>>,
     /// A string is encoded as its position here.
     pub strings: Vec<Text>,
+    /// How many symbols the model has. The B0 check makes the others, for native operations.
+    written: usize,
 }
 
 impl<'a> Encoder<'a> {
@@ -51,6 +53,7 @@ impl<'a> Encoder<'a> {
         symbols: &'a Arena<SymbolId, Symbol>,
         sets: &'a Arena<SetId, BaseSet>,
         int: Interval,
+        written: usize,
     ) -> Self {
         Self {
             logic,
@@ -63,6 +66,7 @@ impl<'a> Encoder<'a> {
             earlier: BTreeMap::new(),
             audit: None,
             strings: Vec::new(),
+            written,
         }
     }
 

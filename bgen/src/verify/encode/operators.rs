@@ -37,7 +37,7 @@ impl<'a> Encoder<'a> {
         encoded
             .or_else(|| self.on_any_type(op, values))
             .or_else(|| self.on_numbers(formula, op, values))
-            .or_else(|| self.on_sets(formula, op, values, &kind))
+            .or_else(|| self.on_sets(scope, formula, op, values, &kind))
             .or_else(|| self.on_relations(formula, op, values, &kind))
             .or_else(|| self.on_sequences(formula, op, values))
             .unwrap_or_else(|| self.unencoded(formula, op, values, &kind))
@@ -168,6 +168,7 @@ impl<'a> Encoder<'a> {
 
     fn on_sets(
         &mut self,
+        scope: ScopeId,
         formula: &'a Expr,
         op: Op,
         values: &[Value],
@@ -185,8 +186,16 @@ impl<'a> Encoder<'a> {
                 Set::subsets(set.clone(), non_empty, finite).into()
             }
             (Op::Card, _) => {
-                self.require(formula, "the set is finite", || logic.is_finite(set));
-                let size = logic.cardinal(set);
+                // Solvers do not guess a bound, and a finite type is one.
+                let of_type = formula.children().find_map(|operand| match &operand.ty {
+                    Type::Set(member) => logic.cover(&self.carrier(scope, member)?),
+                    _ => None,
+                });
+                self.require(formula, "the set is finite", || {
+                    let bounded = of_type.map(|whole| logic.includes(&whole, set));
+                    logic.or(bounded.into_iter().chain([logic.is_finite(set)]))
+                });
+                let size = logic.comparable_cardinal(set);
                 self.need(formula, Need::Computed(size));
                 size.into()
             }

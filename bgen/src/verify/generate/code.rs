@@ -230,6 +230,15 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// Code runs an operation only under the outer SELECT of its machine: the root refuses the
+    /// call, and any other caller has it for an obligation.
+    pub(super) fn assume_guards(&mut self, specification: Procedure<'a>) {
+        for guard in outer_guards(split_precondition(specification.operation).1) {
+            let holds = self.encoder.holds(specification.scope, guard);
+            (0..self.translations.len()).for_each(|at| self.assume_in_code(at, holds));
+        }
+    }
+
     /// The outer SELECT of a refinement is part of its precondition in code, which no caller knows.
     pub(super) fn check_own_guards(&mut self, versions: &[Version<'a>]) {
         if let [machine, .., own] = versions {

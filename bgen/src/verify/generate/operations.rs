@@ -129,6 +129,9 @@ impl<'a> Generator<'a> {
         self.assume_shapes(&self.own_cells(scope));
         self.assume_linked_ranges();
         self.assume_signature(procedure);
+        if self.unit.level > 0 {
+            self.assume_guards(versions[0].procedure);
+        }
         self.condition = self.pattern.as_ref().map(|_| 7);
         let (name, level) = (self.name(symbol), self.unit.level);
         let concrete = |this: &mut Self| {

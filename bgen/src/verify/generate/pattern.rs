@@ -202,9 +202,14 @@ impl<'a> Generator<'a> {
         let logic = self.logic;
         let (function, back) = (self.function(symbol), self.function(other));
         let (from, to) = (logic.domain(&function), logic.domain(&back));
-        let injection =
-            logic.is_relation(&function, &from, &to, Traits { injective: true, ..Traits::ARRAY });
+        let into = |injective| {
+            logic.is_relation(&function, &from, &to, Traits { injective, ..Traits::ARRAY })
+        };
         // The other conversion is the likely source of each value, which a solver would not guess.
+        let is_undone = logic.every(&from, &|value| {
+            logic.same(&logic.apply(&back, &logic.apply(&function, value)), value)
+        });
+        let injection = logic.or([logic.and([into(false), is_undone]), into(true)]);
         let onto = logic.every(&to, &|value| {
             let returns =
                 logic.contains(&function, &Value::pair(logic.apply(&back, value), value.clone()));

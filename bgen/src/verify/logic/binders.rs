@@ -168,6 +168,43 @@ impl Logic {
         result
     }
 
+    /// A consequence of `formula`, in which `cases` has replaced each universal formula that it asserts.
+    /// `cases` is given that, and its body over a fresh variable, and must give a consequence of it.
+    pub fn specialise(&self, formula: Term, cases: &dyn Fn(Term, Term, Term) -> Term) -> Term {
+        self.specialise_at(formula, true, cases, &mut HashMap::new())
+    }
+
+    fn specialise_at(
+        &self,
+        term: Term,
+        positive: bool,
+        cases: &dyn Fn(Term, Term, Term) -> Term,
+        done: &mut HashMap<(Term, bool), Term>,
+    ) -> Term {
+        if !self.is_quantified(term) || self.is_exhausted() {
+            return term;
+        }
+        if let Some(&result) = done.get(&(term, positive)) {
+            return result;
+        }
+        let node = self.node(term);
+        let result = match &node.head {
+            Head::Not | Head::And | Head::Or => {
+                let positive = positive != (node.head == Head::Not);
+                let parts = node.parts.iter();
+                let parts = parts.map(|&part| self.specialise_at(part, positive, cases, done));
+                self.rebuild(term, &parts.collect::<Vec<_>>())
+            }
+            Head::ForAll(sort) if positive => {
+                let variable = self.variable(sort.clone());
+                cases(term, variable, self.instantiate(node.parts[0], variable))
+            }
+            _ => term,
+        };
+        done.insert((term, positive), result);
+        result
+    }
+
     /// The goal with fresh variables for its outermost universal ones, which is valid just when the
     /// goal is. Each comes with the formula that it has to make false, for a counterexample to show.
     pub fn skolemise(&self, goal: Term) -> (Term, Vec<(Term, Term)>) {

@@ -1,13 +1,15 @@
 //! The constructors of terms. They fold what is known, so that the obvious never reaches a solver.
 
 use num_bigint::BigInt;
-use num_traits::{Euclid, One, Zero};
+use num_traits::{Euclid, One, Signed, Zero};
 
 use super::{Head, Logic, Sort, Term};
 use crate::Text;
 
 /// Larger products are left for the solver to fail on.
 const MAX_FOLDED_BITS: u64 = 1 << 14;
+/// How far into a dividend multiples of the modulus are looked for.
+const MAX_REDUCED_DEPTH: u8 = 6;
 
 impl Logic {
     pub fn bool(&self, value: bool) -> Term {
@@ -59,6 +61,12 @@ impl Logic {
     /// it. Where `pin` holds as well, `value` is the intended one, so a counterexample needs it.
     pub fn noted(&self, about: &'static str, value: Term, fact: Term, pin: Term) -> Term {
         self.intern(Head::Noted(about), [value, fact, pin], self.sort(value))
+    }
+
+    /// Stands for `value`, which is the sum of all the results of `weights`, or the number of those
+    /// that are true. The solver sees only `value`; lemmas compare the weights of two totals.
+    pub fn total(&self, value: Term, weights: Term) -> Term {
+        self.intern(Head::Total, [value, weights], Sort::Int)
     }
 
     /// A value that no counterexample may depend on.
@@ -235,6 +243,12 @@ impl Logic {
     pub fn div(&self, left: Term, right: Term) -> Term {
         match (self.as_int(left), self.as_int(right)) {
             (Some(left), Some(right)) if !right.is_zero() => self.int(left.div_euclid(&right)),
+            (_, Some(divisor)) if divisor.is_positive() => {
+                let (_, offset) = self.split_offset(left);
+                let whole = offset.div_euclid(&divisor);
+                let rest = self.offset(left, -(&whole * divisor));
+                self.offset(self.intern(Head::Div, [rest, right], Sort::Int), whole)
+            }
             _ => self.intern(Head::Div, [left, right], Sort::Int),
         }
     }
@@ -242,8 +256,33 @@ impl Logic {
     pub fn modulo(&self, left: Term, right: Term) -> Term {
         match (self.as_int(left), self.as_int(right)) {
             (Some(left), Some(right)) if !right.is_zero() => self.int(left.rem_euclid(&right)),
+            (_, Some(modulus)) if modulus.is_positive() => {
+                let rest = self.congruent(left, &modulus, MAX_REDUCED_DEPTH);
+                match self.is_literal(rest) {
+                    true => rest,
+                    false => self.intern(Head::Mod, [rest, right], Sort::Int),
+                }
+            }
             _ => self.intern(Head::Mod, [left, right], Sort::Int),
         }
+    }
+
+    /// A term with the same remainder, without the evident multiples of the modulus. B adds large
+    /// ones to get a natural, and solvers drown in them.
+    fn congruent(&self, term: Term, modulus: &BigInt, depth: u8) -> Term {
+        let node = self.node(term);
+        let divides =
+            |it| self.as_int(it).is_some_and(|it| !it.is_zero() && (it % modulus).is_zero());
+        let inner = |it| self.congruent(it, modulus, depth - 1);
+        let reduced = match (&node.head, &*node.parts) {
+            _ if depth == 0 => term,
+            (Head::Add, &[left, right]) => self.add(inner(left), inner(right)),
+            (Head::Multiply, &[left, right]) if divides(left) || divides(right) => self.int(0),
+            (Head::Mod, &[left, right]) if divides(right) => inner(left),
+            _ => term,
+        };
+        let (_, offset) = self.split_offset(reduced);
+        self.offset(reduced, offset.rem_euclid(modulus) - offset)
     }
 
     /// Applies a curried map.

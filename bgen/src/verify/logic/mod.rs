@@ -73,6 +73,8 @@ pub enum Head {
     Unspecified(Text),
     /// See [`Logic::noted`].
     Noted(&'static str),
+    /// See [`Logic::total`].
+    Total,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -203,6 +205,7 @@ impl Logic {
                 summary.loose = summary.loose.saturating_sub(1);
                 summary.quantified = true;
             }
+            Head::Total => summary.quantified = self.is_quantified(node.parts[0]),
             _ => {}
         }
         summary

@@ -36,6 +36,7 @@ pub struct Script<'a> {
     pub inexact: Option<&'static str>,
     pub is_quantified: bool,
     pub is_nonlinear: bool,
+    pub divides: bool,
 }
 
 /// What a script has to declare and to assert besides its roots.
@@ -58,6 +59,7 @@ impl<'a> Script<'a> {
             inexact: None,
             is_quantified: false,
             is_nonlinear: false,
+            divides: false,
         };
         let survey = script.survey(assertions, pins);
         let named = script.arities.keys().chain(survey.uses.keys()).copied().collect::<Vec<_>>();
@@ -119,7 +121,7 @@ impl<'a> Script<'a> {
                 arguments.insert(0, function);
                 arguments
             }
-            Head::Noted(_) => vec![node.parts[0]],
+            Head::Noted(_) | Head::Total => vec![node.parts[0]],
             _ => node.parts.to_vec(),
         }
     }
@@ -163,6 +165,7 @@ impl<'a> Script<'a> {
                     self.is_nonlinear |= !logic.is_literal(left) && !logic.is_literal(right);
                 }
                 (Head::Div | Head::Mod, &[_, right]) => {
+                    self.divides = true;
                     self.is_nonlinear |= !logic.is_literal(right)
                 }
                 _ => {}
@@ -320,7 +323,9 @@ impl<'a> Script<'a> {
                 return text.push_str(&format!("e{}_{at}", set.index()));
             }
             (Head::Bound(index), _) => return text.push_str(variable(bound, *index)),
-            (Head::Noted(_), _) => return self.write(node.parts[0], bound, named, text),
+            (Head::Noted(_) | Head::Total, _) => {
+                return self.write(node.parts[0], bound, named, text);
+            }
             (Head::ForAll(_), _) => return self.write_quantifier(term, bound, text),
             (Head::Not, _) => "not",
             (Head::And, _) => "and",

@@ -46,6 +46,16 @@ struct Line {
     applies: Probe,
 }
 
+/// What would make a counterexample easier to read. A solver left to itself numbers the elements of
+/// a set from anywhere, and fills it where nobody looks.
+#[derive(Default)]
+pub struct Wishes {
+    /// Each deferred set has a few elements, from 1.
+    pub small_types: Vec<Term>,
+    /// Each set has no members but those that are shown.
+    pub few_members: Vec<Term>,
+}
+
 pub struct Sketch<'a> {
     inquiry: &'a Inquiry<'a>,
     script: &'a Script<'a>,
@@ -53,6 +63,9 @@ pub struct Sketch<'a> {
     applications: Vec<(Term, Vec<Term>)>,
     pub probes: Vec<String>,
     lines: Vec<Line>,
+    pub wishes: Wishes,
+    /// The wishes that the script asserts.
+    granted: &'a [Term],
 }
 
 impl<'a> Sketch<'a> {
@@ -61,6 +74,7 @@ impl<'a> Sketch<'a> {
         script: &'a Script<'a>,
         formulas: &[Term],
         witnesses: &[(Term, Term)],
+        granted: &'a [Term],
     ) -> Self {
         let logic = inquiry.logic;
         let mut applications = Vec::new();
@@ -70,8 +84,8 @@ impl<'a> Sketch<'a> {
             }
             true
         });
-        let mut sketch =
-            Self { inquiry, script, applications, probes: Vec::new(), lines: Vec::new() };
+        let (probes, lines, wishes) = Default::default();
+        let mut sketch = Self { inquiry, script, applications, probes, lines, wishes, granted };
         let obligation = inquiry.obligation;
         let is_open =
             |it: &&Shown| logic.leaves(&it.value).into_iter().any(|leaf| logic.has_variables(leaf));
@@ -107,6 +121,15 @@ impl<'a> Sketch<'a> {
             self.probes.truncate(mark);
             return false;
         };
+        let logic = self.inquiry.logic;
+        let sets = &self.inquiry.subject.development.sets;
+        if let (Value::Set(set), &Type::Element(id)) = (&shown.value, part_type(&shown.ty, 0))
+            && let Form::Interval(low, high) = *set.form
+            && *sets[id].name == *shown.name
+        {
+            let wish = [logic.equal(low, logic.int(1)), logic.at_most(high, logic.int(WINDOW))];
+            self.wishes.small_types.push(logic.and(wish));
+        }
         self.lines.push(Line { name: shown.name.clone(), figure, moment: shown.moment, applies });
         true
     }
@@ -170,7 +193,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// Some values that may be in a set, and when no others are.
-    fn sample(&self, set: &Set) -> (Vec<(Term, Value)>, Term) {
+    fn sample(&mut self, set: &Set) -> (Vec<(Term, Value)>, Term) {
         let logic = self.inquiry.logic;
         let function = logic.as_function(set);
         let points = function.as_ref().map_or(set, |function| &function.domain);
@@ -181,7 +204,23 @@ impl<'a> Sketch<'a> {
             sampled.extend((0..WINDOW).map(|at| Value::from(logic.offset(low, at))));
             is_whole = logic.less(high, logic.offset(low, WINDOW));
         }
+        let start = logic.start_of_run(points);
+        if self.script.probe(start).is_some() {
+            sampled.extend((0..WINDOW).map(|at| Value::from(logic.offset(start, at))));
+        }
         sampled.extend(self.looked_at(set, &points.element).take(WINDOW));
+        let is_probed = |it| self.script.probe(logic.contains(points, it)).is_some();
+        let is_open = match *points.form {
+            Form::Where { test, .. } => logic.has_variables(test),
+            Form::Interval(_, high) => !logic.is_literal(high),
+            _ => false,
+        };
+        if is_open && !sampled.is_empty() && sampled.iter().all(is_probed) {
+            let wish =
+                logic.includes(&logic.listed(points.element.clone(), sampled.clone()), points);
+            self.wishes.few_members.push(wish);
+            is_whole = logic.or([is_whole, logic.bool(self.granted.contains(&wish))]);
+        }
         let member = |point: Value| match &function {
             Some(function) => Value::pair(point.clone(), logic.call(function, &point)),
             None => point,

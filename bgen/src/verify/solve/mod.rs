@@ -5,6 +5,7 @@
 //! prove the goal if they cannot.
 
 mod counterexample;
+mod lemmas;
 mod process;
 mod relevance;
 mod reply;
@@ -18,7 +19,7 @@ pub use solver::{Limits, Solver};
 use self::counterexample::Sketch;
 use self::solver::{Answer, Effort};
 use super::generate::{Batch, Obligation, Purpose};
-use super::logic::{Logic, Pins, Script, Term, linked_groups};
+use super::logic::{Head, Logic, Pins, Script, Term, linked_groups};
 use super::{Settings, Subject, Verdict};
 
 pub struct Inquiry<'a> {
@@ -47,8 +48,12 @@ impl Inquiry<'_> {
             return (Verdict::Unknown(reason.clone()), None);
         }
         let hypotheses = logic.conjuncts(obligation.hypotheses);
+        let is_given =
+            |&goal: &Term| logic.conjuncts(goal).iter().all(|it| hypotheses.contains(it));
+        let goal = logic.node(obligation.goal);
         let is_evident = logic.as_bool(obligation.hypotheses) == Some(false)
-            || logic.conjuncts(obligation.goal).iter().all(|part| hypotheses.contains(part));
+            || is_given(&obligation.goal)
+            || goal.head == Head::Or && goal.parts.iter().any(is_given);
         if is_evident && !self.settings.keep_scripts {
             return (Verdict::Evident, None);
         }
@@ -104,9 +109,16 @@ impl Inquiry<'_> {
         // Some time is kept for a counterexample.
         let proving = Effort { deadline: effort.deadline - solver.limits.time / 4, ..effort };
         let fewer = relevance::selections(self.logic, &question.core);
-        let mut answer =
-            solver.ask(&script, if fewer.is_empty() { proving } else { proving.slight() });
-        if matches!(answer, Answer::Unknown(_)) && !fewer.is_empty() {
+        let mut answer = solver.ask(&script, proving.slight());
+        let is_open = match answer {
+            Answer::Unsatisfiable => false,
+            Answer::Satisfiable(_) => script.inexact.is_some(),
+            Answer::Unknown(_) => true,
+        };
+        if is_open && let Some(proof) = self.prove_with_lemmas(question, proving.half().slight()) {
+            return (Verdict::Proved, Some(proof));
+        }
+        if matches!(answer, Answer::Unknown(_)) {
             let mut scripts =
                 fewer.iter().map(|formulas| Script::new(self.logic, formulas, Pins::Omit));
             if let Some(enough) =
@@ -114,11 +126,15 @@ impl Inquiry<'_> {
             {
                 return (Verdict::Proved, Some(enough.text));
             }
-            answer = solver.ask(&script, proving);
+            answer = match self.prove_in_parts(question, proving.half()) {
+                true => Answer::Unsatisfiable,
+                false => solver.ask(&script, proving),
+            };
         }
         if answer == Answer::Unsatisfiable {
             return (Verdict::Proved, Some(script.text));
         }
+        let last_try = effort.moderate();
         let effort =
             if matches!(answer, Answer::Satisfiable(_)) { effort } else { effort.slight() };
         let mut doubt = None;
@@ -145,7 +161,37 @@ impl Inquiry<'_> {
             (_, Some(doubt)) => Verdict::Unknown(doubt),
             (_, None) => self.refute(question, effort),
         };
+        if matches!(verdict, Verdict::Unknown(_))
+            && let Some(proof) = self.prove_with_lemmas(question, last_try)
+        {
+            return (Verdict::Proved, Some(proof));
+        }
         (verdict, Some(script.text))
+    }
+
+    /// Whether the goal is a conjunction of which each part can be proved alone.
+    fn prove_in_parts(&self, question: &Question, effort: Effort) -> bool {
+        let logic = self.logic;
+        let Some((&denial, hypotheses)) = question.core.split_first() else { return false };
+        let parts = logic.conjuncts(logic.not(denial));
+        let is_proved = |&part: &Term| {
+            let script = Script::new(logic, &[&[logic.not(part)], hypotheses].concat(), Pins::Omit);
+            self.settings.solver.ask(&script, effort.moderate()) == Answer::Unsatisfiable
+        };
+        parts.len() > 1 && parts.iter().all(is_proved)
+    }
+
+    /// The script that proves the goal, if lemmas are of help.
+    fn prove_with_lemmas(&self, question: &Question, effort: Effort) -> Option<String> {
+        let (logic, solver) = (self.logic, self.settings.solver);
+        logic.aside(|| {
+            let formulas = lemmas::enrich(logic, &question.core)?;
+            let fewer = relevance::selections(logic, &formulas);
+            let mut scripts =
+                [&formulas].into_iter().chain(&fewer).map(|it| Script::new(logic, it, Pins::Omit));
+            let proof = scripts.find(|it| solver.ask(it, effort) == Answer::Unsatisfiable)?;
+            logic.failure().is_none().then_some(proof.text)
+        })
     }
 
     /// `Unsatisfiable` if some hypotheses are contradictory, and `Satisfiable` if they really are not.
@@ -178,14 +224,41 @@ impl Inquiry<'_> {
         if let Some(about) = script.inexact {
             return Verdict::Unknown(approximated(about));
         }
-        let sketch = Sketch::new(self, &script, &question.core, &question.witnesses);
+        let sketch = Sketch::new(self, &script, &question.core, &question.witnesses, &[]);
         match self.settings.solver.ask_for(&script, &sketch.probes, effort) {
-            Answer::Satisfiable(values) => Verdict::Refuted(sketch.fill(&values)),
+            Answer::Satisfiable(values) => {
+                let wishes = &sketch.wishes;
+                let all = [&wishes.small_types[..], &wishes.few_members].concat();
+                let mut tries = vec![all, wishes.small_types.clone()];
+                tries.dedup();
+                let small = tries.iter().find_map(|it| self.refute_within(question, it, effort));
+                Verdict::Refuted(small.unwrap_or_else(|| sketch.fill(&values)))
+            }
             Answer::Unknown(reason) => Verdict::Unknown(reason),
             Answer::Unsatisfiable => {
                 let about = Script::new(self.logic, &question.core, Pins::Omit).inexact;
                 Verdict::Unknown(approximated(about.unwrap_or("a formula")))
             }
+        }
+    }
+
+    /// A counterexample that also satisfies some wishes, if one is quickly found.
+    fn refute_within(
+        &self,
+        question: &Question,
+        wishes: &[Term],
+        effort: Effort,
+    ) -> Option<Counterexample> {
+        let script = Script::new(self.logic, &[&question.core, wishes].concat(), Pins::Assert);
+        if wishes.is_empty() || script.inexact.is_some() {
+            return None;
+        }
+        let sketch = Sketch::new(self, &script, &question.core, &question.witnesses, wishes);
+        match self.settings.solver.ask_for(&script, &sketch.probes, effort.slight()) {
+            Answer::Satisfiable(values) if self.logic.failure().is_none() => {
+                Some(sketch.fill(&values))
+            }
+            _ => None,
         }
     }
 }

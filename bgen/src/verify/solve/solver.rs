@@ -181,6 +181,14 @@ impl Solver {
                     strategies
                         .push(Strategy(&[], "(check-sat-using (then simplify solve-eqs qe smt))"));
                 }
+                if script.divides && !script.is_nonlinear {
+                    // The default arithmetic branches for ever on the digits of a wide number.
+                    let tactics = [
+                        "(check-sat-using (using-params smt :arith.solver 2))",
+                        "(check-sat-using (then simplify solve-eqs purify-arith elim-term-ite solve-eqs smt))",
+                    ];
+                    strategies.splice(0..0, tactics.map(|tactic| Strategy(&[], tactic)));
+                }
                 if script.is_nonlinear {
                     let tactics = [
                         "(check-sat-using smt)",
@@ -244,5 +252,16 @@ impl Effort {
     /// One round, for a question that is not the main one.
     pub fn slight(self) -> Self {
         Self { steps: FIRST_EFFORT, ..self }
+    }
+
+    /// Two rounds.
+    pub fn moderate(self) -> Self {
+        Self { steps: FIRST_EFFORT * 8, ..self }
+    }
+
+    /// Half of the time that is left.
+    pub fn half(self) -> Self {
+        let left = self.deadline.saturating_duration_since(Instant::now());
+        Self { deadline: self.deadline - left / 2, ..self }
     }
 }
