@@ -3,6 +3,7 @@ MACHINE Positions
 OPERATIONS
   sum <-- stride(step) = PRE step : 1..300 THEN sum :: INT END;
   far <-- leap(base, times) = PRE base : 0..9 & times : 0..40 THEN far :: INT END;
+  near, far <-- nearest(at) = PRE at : INT THEN near :: 0..299 || far :: INT END;
   gap <-- spread(first, second) =
   PRE first : 0..4294967295 & second : 0..4294967295 THEN gap :: BOOL END
 END
@@ -31,6 +32,12 @@ OPERATIONS
     cells(at) := cells(to);
     cells(to) := cells(at);
     far := cells(at ** to) + at
+  END;
+
+  near, far <-- nearest(at) =
+  BEGIN
+    near := min({max({0, at}), 299});
+    far := max({min({at, 5}), 9})
   END;
 
   gap <-- spread(first, second) =

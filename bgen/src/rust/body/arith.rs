@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Writer;
 use super::code::{self, Code, Int, Operator};
+use super::shape::constant;
 use crate::interval::Interval;
 use crate::ir::{Arith, Bounds, Expr, ExprKind};
 use crate::rust::error::Helper;
@@ -183,6 +184,11 @@ impl Writer<'_> {
                 return Operation::typed(base.then(quote!(.pow(#exponent))), prim);
             }
             Arith::Min | Arith::Max => {
+                if let Some((value, low, high)) = clamping(op, left, right) {
+                    let (value, prim) = self.receiver(value, values(low).hull(values(high)), hint);
+                    let [low, high] = [low, high].map(|end| self.int(end, Some(prim)).to(prim));
+                    return Operation::typed(value.then(quote!(.clamp(#low, #high))), prim);
+                }
                 let (left, right, prim) = self.common(left, right, result, hint);
                 let (left, right) =
                     if left.prim().is_some() { (left, right) } else { (right, left) };
@@ -295,6 +301,28 @@ impl Writer<'_> {
         let (value, limit) = (value.pinned(prim), code::range(limit, prim));
         let within = self.helper(Helper::Within);
         Int::Typed(Code::tried(quote!(#within(#value, #limit, #error))), prim)
+    }
+}
+
+/// The value and the two ends, where a `min` and a `max` with constants keep it between them.
+fn clamping<'a>(
+    op: Arith,
+    left: &'a Expr,
+    right: &'a Expr,
+) -> Option<(&'a Expr, &'a Expr, &'a Expr)> {
+    let constant_last = |a: &'a Expr, b: &'a Expr| match (constant(a), constant(b)) {
+        (_, Some(end)) => Some((a, b, end)),
+        (end, None) => Some((b, a, end?)),
+    };
+    let (inner, outer_end, outer) = constant_last(left, right)?;
+    let ExprKind::Arith { op: inner_op, left, right, overflow: None } = &inner.kind else {
+        return None;
+    };
+    let (value, inner_end, inner) = constant_last(left, right)?;
+    match (op, inner_op) {
+        (Arith::Min, Arith::Max) if inner <= outer => Some((value, inner_end, outer_end)),
+        (Arith::Max, Arith::Min) if outer <= inner => Some((value, outer_end, inner_end)),
+        _ => None,
     }
 }
 

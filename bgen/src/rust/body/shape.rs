@@ -103,7 +103,7 @@ fn any_pair<T>(items: &[T], test: impl Fn(&T, &T) -> bool) -> bool {
 }
 
 /// The value of an expression that clippy can evaluate.
-fn constant(expr: &Expr) -> Option<i128> {
+pub fn constant(expr: &Expr) -> Option<i128> {
     let is_variable = |it: &Expr| matches!(it.kind, ExprKind::Local(_) | ExprKind::State(..));
     expr.ty.range()?.single().filter(|_| !expr.any(is_variable))
 }
