@@ -54,7 +54,7 @@ pub fn pair(left: Expr, right: Expr) -> Expr {
     node(Op::Pair, vec![left, right], ty, span)
 }
 
-/// `None` if `function` is no relation; so is `dom`.
+/// `None` if `function` is no relation; so are the next three.
 pub fn apply(function: Expr, argument: Expr) -> Option<Expr> {
     let Type::Pair(sides) = function.ty.element()? else { return None };
     let (ty, span) = (sides.1.clone(), argument.span);
@@ -64,6 +64,15 @@ pub fn apply(function: Expr, argument: Expr) -> Option<Expr> {
 pub fn dom(relation: &Expr) -> Option<Expr> {
     let Type::Pair(sides) = relation.ty.element()? else { return None };
     Some(node(Op::Dom, vec![relation.clone()], set_type(sides.0.clone()), relation.span))
+}
+
+pub fn ran(relation: &Expr) -> Option<Expr> {
+    let Type::Pair(sides) = relation.ty.element()? else { return None };
+    Some(node(Op::Ran, vec![relation.clone()], set_type(sides.1.clone()), relation.span))
+}
+
+pub fn image(relation: &Expr, sources: Expr) -> Option<Expr> {
+    Some(node(Op::Image, vec![relation.clone(), sources], ran(relation)?.ty, relation.span))
 }
 
 /// `{name | predicate}`.

@@ -147,17 +147,19 @@ impl Computable<'_, '_> {
             ExprKind::Op(op, operands) if is_arithmetic(*op) && expr.ty == Type::Integer => {
                 operands.iter().try_for_each(|operand| self.term(operand))
             }
-            ExprKind::Op(op, operands) => self
-                .operator(expr, *op, operands)
-                .or_else(|obstacle| self.constant_scalar(expr).map_err(|_| obstacle)),
-            _ => self.constant_scalar(expr).or_else(|obstacle| {
-                let Some(sum) = self.program().sum(expr) else { return Err(obstacle) };
-                self.enumeration(sum.set)?;
-                self.bound.push(sum.name);
-                sum.filters.iter().try_for_each(|filter| self.predicate(filter))?;
-                self.term(sum.term)
+            ExprKind::Op(op, operands) => self.operator(expr, *op, operands).or_else(|obstacle| {
+                self.constant_scalar(expr).or_else(|_| self.fold(expr, obstacle))
             }),
+            _ => self.constant_scalar(expr).or_else(|obstacle| self.fold(expr, obstacle)),
         }
+    }
+
+    fn fold(&mut self, expr: &Expr, otherwise: Obstacle) -> Verdict {
+        let fold = self.program().fold(expr).ok_or(otherwise)?;
+        self.enumeration(fold.set)?;
+        self.bound.push(fold.name);
+        fold.filters.iter().try_for_each(|filter| self.predicate(filter))?;
+        self.term(fold.term)
     }
 
     fn name(&mut self, name: SymbolId, expr: &Expr) -> Verdict {

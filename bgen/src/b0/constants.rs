@@ -5,11 +5,12 @@ use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 
+use super::declared::is_total;
 use super::limits::PROPERTY_STEPS;
 use super::{Checker, Shape, build, codes};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::eval::{Evaluator, Stuck, Value};
-use crate::syntax::{ComponentKind, Op};
+use crate::syntax::{Binder, ComponentKind, Op};
 use crate::typing::{Component, Expr, ExprKind, SymbolId, SymbolKind, Type};
 
 /// A value on offer for a constant.
@@ -100,6 +101,11 @@ impl<'a> Checker<'a> {
                     }
                     _ => {}
                 }
+            }
+        }
+        for property in properties {
+            for (symbol, lambda) in pointwise(property, properties) {
+                offer(symbol, lambda);
             }
         }
         candidates
@@ -305,6 +311,31 @@ impl<'a> Checker<'a> {
     pub(super) fn name(&self, symbol: SymbolId, span: Span) -> Expr {
         build::name(symbol, self.program.symbols[symbol].ty.clone(), span)
     }
+}
+
+/// The lambdas that `!i.(i : S => f(i) = value)` makes of total functions over `S`.
+fn pointwise(property: &Expr, properties: &[&Expr]) -> Vec<(SymbolId, Expr)> {
+    let ExprKind::Bind(Binder::ForAll, names, parts) = &property.kind else { return Vec::new() };
+    let Some((Op::Implies, [premise, claims])) = parts[0].as_op() else { return Vec::new() };
+    let Some((Op::In, [index, set])) = premise.as_op() else { return Vec::new() };
+    let is_total_over = |function: &Expr, typing: &Expr| {
+        matches!(typing.as_op(), Some((Op::In, [item, arrow])) if item == function
+            && matches!(arrow.as_op(), Some((op, [from, _])) if is_total(op) && from == set))
+    };
+    let lambda = |(side, value): (&Expr, &Expr)| {
+        let (Op::Apply, [function, argument]) = side.as_op()? else { return None };
+        let is_whole = argument == index
+            && index.as_name().is_some_and(|name| *names == [*name])
+            && properties.iter().any(|typing| is_total_over(function, typing));
+        let kind =
+            ExprKind::Bind(Binder::Lambda, names.clone(), vec![premise.clone(), value.clone()]);
+        is_whole.then_some((*function.as_name()?, Expr { kind, ..function.clone() }))
+    };
+    let sides = claims.conjuncts().into_iter().filter_map(|claim| match claim.as_op()? {
+        (Op::Equal, [left, right]) => Some([(left, right), (right, left)]),
+        _ => None,
+    });
+    sides.flatten().filter_map(lambda).collect()
 }
 
 fn mentions_op(expr: &Expr, op: Op) -> bool {

@@ -1,14 +1,15 @@
 //! The state and the parameters of each instance.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::frames::FrameId;
+use super::instances::creates;
 use super::limits::CELLS;
 use super::{Checker, InstanceId, InstanceKind, Program, Scalar, ScalarKind, Shape, build, codes};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interval::Interval;
 use crate::syntax::{ComponentKind, Op};
-use crate::typing::{BaseSetKind, Expr, Subst, SubstKind, SymbolId, SymbolKind, Type};
+use crate::typing::{BaseSetKind, Component, Expr, Subst, SubstKind, SymbolId, SymbolKind, Type};
 
 pub fn fits_64_bits(range: Interval) -> bool {
     Interval::I64.covers(range) || Interval::U64.covers(range)
@@ -253,24 +254,41 @@ impl Checker<'_> {
         for component in self.frames[frame].chain {
             let is_spec =
                 std::ptr::eq(component, code) && code.kind != ComponentKind::Implementation;
-            for variable in component.variables.iter().filter(|it| it.concrete || is_spec) {
-                let symbol = self.symbol_in(frame, variable.symbol);
+            let own = component.variables.iter().filter(|it| it.concrete || is_spec);
+            let own = own.chain(component.constants.iter().filter(|it| it.concrete));
+            for declared in own.map(|it| it.symbol).chain(self.included_data(component)) {
+                let symbol = self.symbol_in(frame, declared);
+                let name = self.name(symbol, self.program.symbols[symbol].span);
                 let owner = self.program.owners.get(&symbol);
                 let kind = owner.map(|&owner| self.program.instances[owner].kind);
                 if kind == Some(InstanceKind::Translated) && met.insert(symbol) {
-                    let name = self.program.symbols[variable.symbol].name.clone();
+                    let name = self.program.symbols[declared].name.clone();
                     self.program.instances[Program::ROOT].visible.push((name, symbol));
-                }
-            }
-            for constant in component.constants.iter().filter(|constant| constant.concrete) {
-                let symbol = constant.symbol;
-                let name = self.name(symbol, constant.span);
-                let is_known = self.computable().term(&name).is_ok();
-                if self.program.shapes.contains_key(&symbol) && is_known && met.insert(symbol) {
+                } else if self.program.symbols[symbol].kind == SymbolKind::Constant
+                    && self.program.has_value(symbol)
+                    && self.program.shapes.contains_key(&symbol)
+                    && self.computable().term(&name).is_ok()
+                    && met.insert(symbol)
+                {
                     self.program.constants.push(symbol);
                 }
             }
         }
+    }
+
+    /// The concrete variables and constants that a specification makes its own by inclusion.
+    fn included_data(&self, component: &Component) -> Vec<SymbolId> {
+        let is_spec = component.kind != ComponentKind::Implementation;
+        let mut data = Vec::new();
+        for link in component.links.iter().filter(|link| is_spec && creates(link)) {
+            let machine = self.development.modules[link.module].machine();
+            let own = machine.variables.iter().chain(&machine.constants).filter(|it| it.concrete);
+            let ours: HashMap<SymbolId, SymbolId> = link.names.iter().copied().collect();
+            let theirs = own.map(|it| it.symbol).chain(self.included_data(machine));
+            // A constant keeps its symbol.
+            data.extend(theirs.map(|symbol| ours.get(&symbol).copied().unwrap_or(symbol)));
+        }
+        data
     }
 }
 

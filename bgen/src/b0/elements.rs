@@ -1,14 +1,11 @@
-//! What the operators of set theory say of single elements: which belong to a set, which are worth
-//! trying, and what a function gives for one.
+//! What the operators of set theory say of single elements: which belong to a set, and what a
+//! function gives for one.
 
-use super::elementwise::{Restater, is_empty_set, is_scalar};
-use super::quantifier::LONGEST_RUN;
-use super::{ScalarKind, Shape, build, sole_member};
+use super::declared::{is_arrow, is_total};
+use super::elementwise::{Restater, is_scalar};
+use super::{Shape, build, sole_member};
 use crate::syntax::{Binder, Op};
-use crate::typing::{Expr, ExprKind, SymbolId, SymbolKind, Type};
-
-/// Makes a formula about one element.
-type About<'f, R> = &'f mut dyn FnMut(&mut R, &Expr) -> Option<Expr>;
+use crate::typing::{Expr, ExprKind};
 
 impl Restater<'_, '_> {
     /// `item : set`.
@@ -39,11 +36,19 @@ impl Restater<'_, '_> {
             }
             (_, Some((Op::Dom, [relation])), _) => match self.domain(relation) {
                 Some(domain) if domain != *set => self.member(item, &domain),
-                _ => self.any_maplet(relation, &mut |_, from, _| Some(equal(from, item))),
+                _ => match self.sides(relation) {
+                    Some([_, targets]) => self.any(&targets, &mut |this, to| {
+                        this.member(&build::pair(item.clone(), to.clone()), relation)
+                    }),
+                    None => self.any_maplet(relation, &mut |_, from, _| Some(equal(from, item))),
+                },
             },
             (_, Some((Op::Ran, [relation])), _) => match relation.as_op() {
                 Some((Op::Inverse, [inverse])) => self.member(item, &build::dom(inverse)?),
-                _ => self.any_maplet(relation, &mut |_, _, to| Some(equal(to, item))),
+                _ => match self.sides(relation) {
+                    Some([sources, _]) => self.is_reached(item, relation, &sources),
+                    None => self.any_maplet(relation, &mut |_, _, to| Some(equal(to, item))),
+                },
             },
             (_, Some((Op::Image, [relation, sources])), _) => match relation.as_op() {
                 Some((Op::Inverse, [function])) if self.domain(function).is_some() => {
@@ -51,6 +56,7 @@ impl Restater<'_, '_> {
                     let value = self.value_at(function, item)?;
                     Some(build::and(is_source, self.member(&value, sources)?))
                 }
+                _ if self.sides(relation).is_some() => self.is_reached(item, relation, sources),
                 _ => self.any_maplet(relation, &mut |this, from, to| {
                     Some(build::and(this.member(from, sources)?, equal(to, item)))
                 }),
@@ -58,6 +64,41 @@ impl Restater<'_, '_> {
             (_, _, Some((Op::Pair, [from, to]))) => self.maplet_of(from, to, set),
             _ => None,
         }
+    }
+
+    fn is_reached(&mut self, to: &Expr, relation: &Expr, sources: &Expr) -> Option<Expr> {
+        self.any(sources, &mut |this, from| {
+            this.member(&build::pair(from.clone(), to.clone()), relation)
+        })
+    }
+
+    /// `part : family`, where `part` is itself a set, a function or a sequence.
+    pub fn member_of_family(&mut self, part: &Expr, family: &Expr) -> Option<Expr> {
+        let family = self.checker.program.unfolded(family);
+        let (op, sets) = family.as_op()?;
+        if let (Op::Pow | Op::Fin, [whole]) = (op, sets) {
+            return self.included(part, whole);
+        }
+        let (domain, range) = (self.domain(part)?, build::ran(part)?);
+        let (sources, targets) = match (op, sets) {
+            (Op::Seq | Op::Iseq | Op::Perm, [targets]) => {
+                (&build::interval(build::integer(1, self.span), self.count(part)?), targets)
+            }
+            (_, [sources, targets]) if is_arrow(op) => (sources, targets),
+            _ => return None,
+        };
+        let mut tests = vec![self.included(&domain, sources)?, self.included(&range, targets)?];
+        if is_total(op) {
+            tests.push(self.included(sources, &domain)?);
+        }
+        let is_bijection = matches!(op, Op::Perm | Op::Bijections | Op::PartialBijections);
+        if is_bijection || matches!(op, Op::Iseq | Op::TotalInjections | Op::PartialInjections) {
+            tests.push(equal(&self.count(&range)?, &self.count(&domain)?));
+        }
+        if is_bijection || matches!(op, Op::TotalSurjections | Op::PartialSurjections) {
+            tests.push(self.included(targets, &range)?);
+        }
+        build::conjunction(tests)
     }
 
     fn maplet_of(&mut self, from: &Expr, to: &Expr, relation: &Expr) -> Option<Expr> {
@@ -84,7 +125,7 @@ impl Restater<'_, '_> {
     }
 
     /// An interval or a listed set, with its terms restated.
-    fn with_terms(&mut self, set: &Expr) -> Option<Expr> {
+    pub fn with_terms(&mut self, set: &Expr) -> Option<Expr> {
         let mut set = set.clone();
         for term in set.children_mut() {
             *term = self.formula(term)?;
@@ -132,6 +173,11 @@ impl Restater<'_, '_> {
             (Op::Product, [set, single]) => sole_member(single).map(|_| set.clone()),
             (Op::Identity, [set]) => Some(set.clone()),
             (Op::Rev, [of]) => self.domain(of),
+            (Op::Front | Op::Tail, [of]) => {
+                self.domain(of)?;
+                let size = self.count(of)?;
+                Some(first(build::arithmetic(Op::Subtract, size, build::integer(1, span))))
+            }
             (Op::Drop, [of, dropped]) => {
                 self.domain(of)?;
                 Some(first(build::arithmetic(Op::Subtract, self.count(of)?, dropped.clone())))
@@ -169,6 +215,11 @@ impl Restater<'_, '_> {
             }
             (Op::Product, [_, single]) => self.formula(sole_member(single)?),
             (Op::Identity, _) => Some(index.clone()),
+            (Op::Front, [of]) => self.value_at(of, index),
+            (Op::Tail, [of]) => {
+                let one = build::integer(1, self.span);
+                self.value_at(of, &build::arithmetic(Op::Add, index.clone(), one))
+            }
             (Op::Rev, [of]) => {
                 let end = build::arithmetic(Op::Add, self.count(of)?, build::integer(1, self.span));
                 self.value_at(of, &build::arithmetic(Op::Subtract, end, index.clone()))
@@ -180,191 +231,9 @@ impl Restater<'_, '_> {
             _ => None,
         }
     }
-
-    /// A superset that code can run through. Unless it `may_repeat` a member, it is an interval,
-    /// BOOL or an enumeration.
-    pub fn candidates(&mut self, set: &Expr, may_repeat: bool) -> Option<Expr> {
-        let program = &self.checker.program;
-        let set = program.unfolded(set);
-        match (program.range(&set), set.ty.element()?) {
-            (Some(range), _) => return (range.count() <= LONGEST_RUN).then(|| set.into_owned()),
-            (_, Type::Bool) => return self.all_of(ScalarKind::Bool),
-            (_, &Type::Element(of)) if !program.elements(of).is_empty() => {
-                return self.all_of(ScalarKind::Enum(of));
-            }
-            _ if may_repeat && self.computable().enumeration(&set).is_ok() => {
-                return Some(set.into_owned());
-            }
-            _ => {}
-        }
-        self.nested(&set, |this| this.candidates_by_form(&set, may_repeat))
-    }
-
-    fn candidates_by_form(&mut self, set: &Expr, may_repeat: bool) -> Option<Expr> {
-        if let ExprKind::Bind(Binder::Comprehension, names, parts) = &set.kind {
-            let [name] = names.as_slice() else { return None };
-            return parts.first()?.conjuncts().into_iter().find_map(|conjunct| {
-                let (Op::In, [item, set]) = conjunct.as_op()? else { return None };
-                let is_typing = item.as_name() == Some(name) && !set.mentions(&|it| it == name);
-                is_typing.then(|| self.candidates(set, may_repeat))?
-            });
-        }
-        match set.as_op()? {
-            (Op::Interval, _) => self.with_terms(set),
-            (Op::Intersection, [left, right]) => {
-                self.candidates(left, may_repeat).or_else(|| self.candidates(right, may_repeat))
-            }
-            (Op::Difference, [left, _]) => self.candidates(left, may_repeat),
-            (Op::Union, [left, right]) => {
-                let left = self.candidates(left, may_repeat)?;
-                let right = self.candidates(right, may_repeat)?;
-                match left == right {
-                    true => Some(left),
-                    false => may_repeat.then(|| {
-                        build::node(Op::Union, vec![left, right], set.ty.clone(), set.span)
-                    }),
-                }
-            }
-            (Op::Dom, [function]) => match self.checker.program.stored_shape(function) {
-                Some(Shape::Array { axes, .. }) => match axes.as_slice() {
-                    [axis] => self.all_of(axis.kind),
-                    _ => None,
-                },
-                _ => self.domain(function).and_then(|domain| self.candidates(&domain, may_repeat)),
-            },
-            (Op::Ran | Op::Image, [relation, ..]) => match relation.as_op() {
-                Some((Op::Inverse, [of])) => self.candidates(&build::dom(of)?, may_repeat),
-                Some((Op::DomainRestriction | Op::DomainSubtraction, [_, of]))
-                | Some((Op::RangeRestriction | Op::RangeSubtraction | Op::Take, [of, _])) => {
-                    let range = build::node(Op::Ran, vec![of.clone()], set.ty.clone(), set.span);
-                    self.candidates(&range, may_repeat)
-                }
-                _ if may_repeat && set.children().count() == 2 => {
-                    let all = vec![relation.clone()];
-                    self.candidates(&build::node(Op::Ran, all, set.ty.clone(), set.span), true)
-                }
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    fn all_of(&self, kind: ScalarKind) -> Option<Expr> {
-        Some(match kind {
-            ScalarKind::Bool => {
-                build::node(Op::BoolSet, Vec::new(), build::set_type(Type::Bool), self.span)
-            }
-            ScalarKind::Enum(set) => {
-                self.checker.name(self.checker.symbol_of(SymbolKind::Set(set))?, self.span)
-            }
-            ScalarKind::Int { allowed, .. } => build::interval(
-                build::integer(allowed.low, self.span),
-                build::integer(allowed.high, self.span),
-            ),
-        })
-    }
-
-    /// Whether some member of `set` passes `test`.
-    pub fn any(&mut self, set: &Expr, test: About<'_, Self>) -> Option<Expr> {
-        if is_empty_set(set) {
-            return Some(build::not(build::truth(self.span)));
-        }
-        let Some(candidates) = self.candidates(set, true) else {
-            return match set.as_op() {
-                Some((Op::Ran, [of])) => self.any_maplet(of, &mut |this, _, to| test(this, to)),
-                _ => self.any_maplet(set, &mut |this, from, to| {
-                    test(this, &build::pair(from.clone(), to.clone()))
-                }),
-            };
-        };
-        let (symbol, item, range) = self.running(set, candidates)?;
-        let body = build::and(range, test(self, &item)?);
-        let kind = ExprKind::Bind(Binder::Exists, vec![symbol], vec![body]);
-        Some(Expr { kind, ty: Type::Predicate, span: self.span })
-    }
-
-    fn any_maplet(
-        &mut self,
-        relation: &Expr,
-        test: &mut dyn FnMut(&mut Self, &Expr, &Expr) -> Option<Expr>,
-    ) -> Option<Expr> {
-        if let Some((Op::Inverse, [inverse])) = relation.as_op() {
-            return self.any_maplet(inverse, &mut |this, from, to| test(this, to, from));
-        }
-        let domain = self.domain(relation)?;
-        self.nested(relation, |this| {
-            this.any(&domain, &mut |this, from| {
-                let to = this.value_at(relation, from)?;
-                test(this, from, &to)
-            })
-        })
-    }
-
-    /// A new name, and the predicate that lets it run through `set`.
-    fn running(&mut self, set: &Expr, candidates: Expr) -> Option<(SymbolId, Expr, Expr)> {
-        let (symbol, item) = self.new_name("member", candidates.ty.element()?.clone());
-        let is_exact = candidates == *self.checker.program.resolve(set);
-        let range = build::relation(Op::In, item.clone(), candidates);
-        let range = if is_exact { range } else { build::and(range, self.member(&item, set)?) };
-        Some((symbol, item, range))
-    }
-
-    /// `card(set)`.
-    pub fn count(&mut self, set: &Expr) -> Option<Expr> {
-        let domain = set.ty.element().filter(|it| !is_scalar(it)).and_then(|_| self.domain(set));
-        let set = domain.as_ref().unwrap_or(set);
-        match self.ends(set) {
-            Some((low, high)) => Some(build::node(
-                Op::Card,
-                vec![build::interval(low, high)],
-                Type::Integer,
-                set.span,
-            )),
-            None => self.sum(set, &mut |_, item| Some(build::integer(1, item.span))),
-        }
-    }
-
-    /// The ends of a set that is an interval.
-    fn ends(&mut self, set: &Expr) -> Option<(Expr, Expr)> {
-        let set = self.checker.program.unfolded(set);
-        self.nested(&set, |this| match (&set.kind, set.as_op()) {
-            (_, Some((Op::Interval, [low, high]))) => {
-                Some((this.formula(low)?, this.formula(high)?))
-            }
-            (_, Some((Op::Intersection, [left, right]))) => {
-                let (left, right) = (this.ends(left)?, this.ends(right)?);
-                let low = build::extreme(Op::Max, left.0, right.0);
-                Some((low, build::extreme(Op::Min, left.1, right.1)))
-            }
-            (_, Some((Op::Dom, [function]))) => {
-                let domain = match this.checker.program.stored_shape(function) {
-                    Some(Shape::Array { axes, .. }) if axes.iter().all(|it| it.also.is_empty()) => {
-                        this.candidates(&set, false)
-                    }
-                    Some(_) => None,
-                    None => this.domain(function),
-                };
-                this.ends(&domain?)
-            }
-            (ExprKind::Bind(Binder::Comprehension, names, parts), _) => {
-                let (Op::In, [item, of]) = parts.first()?.as_op()? else { return None };
-                let is_whole = item.as_name().is_some_and(|name| *names == [*name]);
-                (is_whole && !of.mentions(&|it| names.contains(it))).then(|| this.ends(of))?
-            }
-            _ => None,
-        })
-    }
-
-    /// The sum of `term` over `set`.
-    pub fn sum(&mut self, set: &Expr, term: About<'_, Self>) -> Option<Expr> {
-        let candidates = self.candidates(set, false)?;
-        let (symbol, item, range) = self.running(set, candidates)?;
-        let kind = ExprKind::Bind(Binder::Sigma, vec![symbol], vec![range, term(self, &item)?]);
-        Some(Expr { kind, ty: Type::Integer, span: self.span })
-    }
 }
 
-fn equal(left: &Expr, right: &Expr) -> Expr {
+pub fn equal(left: &Expr, right: &Expr) -> Expr {
     build::relation(Op::Equal, left.clone(), right.clone())
 }
 

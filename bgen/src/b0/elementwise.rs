@@ -5,6 +5,7 @@
 use foldhash::HashMap;
 
 use super::computable::Computable;
+use super::elements::equal;
 use super::{Checker, build};
 use crate::diagnostic::Span;
 use crate::syntax::{Binder, Op};
@@ -129,6 +130,9 @@ impl<'a> Restater<'_, 'a> {
 
     fn over_sets(&mut self, op: Op, operands: &[Expr]) -> Option<Expr> {
         match (op, operands) {
+            (Op::In, [part, family]) if part.ty.element().is_some() => {
+                self.member_of_family(part, family)
+            }
             (Op::In, [item, set]) => {
                 let item = self.formula(item)?;
                 self.member(&item, set)
@@ -158,13 +162,13 @@ impl<'a> Restater<'_, 'a> {
                 let size = self.count(sequence)?;
                 self.applied(sequence, size)
             }
-            (Op::Min | Op::Max, [set]) => match set.as_op()? {
-                (Op::SetOf, [first, others @ ..]) => {
+            (Op::Min | Op::Max, [set]) => match set.as_op() {
+                Some((Op::SetOf, [first, others @ ..])) => {
                     let others = others.iter().map(|it| self.formula(it)).collect::<Option<_>>()?;
                     let items = build::listed(self.formula(first)?, others);
                     Some(build::node(op, vec![items], Type::Integer, self.span))
                 }
-                _ => None,
+                _ => self.extreme(op, set),
             },
             _ => None,
         }
@@ -174,7 +178,7 @@ impl<'a> Restater<'_, 'a> {
         self.any(set, &mut |_, item| Some(build::truth(item.span)))
     }
 
-    fn included(&mut self, left: &Expr, right: &Expr) -> Option<Expr> {
+    pub fn included(&mut self, left: &Expr, right: &Expr) -> Option<Expr> {
         let stray = self.any(left, &mut |this, item| this.member(item, right).map(build::not));
         stray.map(build::not)
     }
@@ -192,8 +196,16 @@ impl<'a> Restater<'_, 'a> {
             return Some(plain);
         }
         let (symbol, index) = self.new_name("index", argument.ty.clone());
-        let domain = self.domain(function)?;
-        let parts = vec![self.member(&index, &domain)?, self.value_at(function, &index)?];
+        let parts = match self.domain(function) {
+            Some(domain) => vec![self.member(&index, &domain)?, self.value_at(function, &index)?],
+            // Any other relation has a value where it has just one image.
+            None => {
+                let images = build::image(function, build::listed(index, Vec::new()))?;
+                let is_one = equal(&self.count(&images)?, &build::integer(1, self.span));
+                let is_integer = images.ty.element() == Some(&Type::Integer);
+                vec![is_one, self.extreme(Op::Min, &images).filter(|_| is_integer)?]
+            }
+        };
         let kind = ExprKind::Bind(Binder::Lambda, vec![symbol], parts);
         build::apply(Expr { kind, ty: function.ty.clone(), span: self.span }, argument)
     }

@@ -39,8 +39,7 @@ impl Checker<'_> {
 
     /// Whether a range that someone declared shows in the shape of `expr`.
     pub(super) fn has_declared_part(&self, expr: &Expr) -> bool {
-        !self.program.is_closed(expr)
-            || expr.as_name().is_some_and(|it| self.claims.contains_key(it))
+        !self.program.is_closed(expr) || expr.base().is_some_and(|it| self.claims.contains_key(it))
     }
 
     pub(super) fn widened(&self, shape: &Shape) -> Shape {

@@ -28,6 +28,7 @@ mod outputs;
 mod piecewise;
 mod program;
 mod quantifier;
+mod runs;
 mod shape;
 pub mod strict;
 #[cfg(feature = "cli")]

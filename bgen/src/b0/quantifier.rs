@@ -22,8 +22,11 @@ pub enum Source<'e> {
     Between(Option<&'e Expr>, &'e Expr),
 }
 
-/// `SIGMA(name).(name : set & filters | term)`, over an interval, BOOL or an enumeration.
-pub struct Sum<'e> {
+/// `SIGMA(name).(name : set & filters | term)`, over an interval, BOOL or an enumeration; or `min`
+/// or `max` of the range of a lambda that is written alike.
+pub struct Fold<'e> {
+    /// `Add`, `Min` or `Max`.
+    pub op: Op,
     pub name: SymbolId,
     pub set: &'e Expr,
     pub filters: Vec<&'e Expr>,
@@ -31,8 +34,15 @@ pub struct Sum<'e> {
 }
 
 impl Program {
-    pub fn sum<'e>(&self, expr: &'e Expr) -> Option<Sum<'e>> {
-        let ExprKind::Bind(Binder::Sigma, names, parts) = &expr.kind else { return None };
+    pub fn fold<'e>(&self, expr: &'e Expr) -> Option<Fold<'e>> {
+        let (op, binder, bound) = match expr.as_op() {
+            Some((op @ (Op::Min | Op::Max), [set])) => match set.as_op()? {
+                (Op::Ran, [lambda]) => (op, Binder::Lambda, lambda),
+                _ => return None,
+            },
+            _ => (Op::Add, Binder::Sigma, expr),
+        };
+        let ExprKind::Bind(own, names, parts) = &bound.kind else { return None };
         let (&[name], [range, term]) = (&names[..], &parts[..]) else { return None };
         let mut filters = range.conjuncts();
         let (Op::In, [item, set]) = filters.drain(..1).next()?.as_op()? else { return None };
@@ -43,8 +53,11 @@ impl Program {
                     || matches!(set.as_op(), Some((Op::Interval | Op::BoolSet, _)))
             }
         };
-        (is_run && item.as_name() == Some(&name) && !set.mentions(&|&it| it == name))
-            .then_some(Sum { name, set, filters, term })
+        (*own == binder
+            && is_run
+            && item.as_name() == Some(&name)
+            && !set.mentions(&|&it| it == name))
+        .then_some(Fold { op, name, set, filters, term })
     }
 
     /// The steps of `!names.(body)` or `#names.(body)`, and for `!` what must hold after them.

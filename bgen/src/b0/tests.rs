@@ -299,3 +299,27 @@ fn an_instance_with_state_is_imported_once() {
     reports(&importing("IMPORTS Mid, own.Cell"), &[]);
     reports(&importing("IMPORTS inner.Mid, Cell"), &[]);
 }
+
+#[test]
+fn included_concrete_data_are_the_roots_own() {
+    let program = accepted(
+        "MACHINE Inner CONSTANTS size_max PROPERTIES size_max = 3 CONCRETE_VARIABLES shown VARIABLES hidden
+         INVARIANT shown : NAT & hidden : NAT INITIALISATION shown, hidden := 0, 0 END
+         MACHINE Outer INCLUDES Inner END
+         MACHINE Top INCLUDES one.Outer END",
+    );
+    let visible = &program.instances[Program::ROOT].visible;
+    assert_eq!(Vec::from_iter(visible.iter().map(|(name, _)| &**name)), ["one.shown"]);
+    let constants = program.constants.iter().map(|&it| &*program.symbols[it].name);
+    assert_eq!(Vec::from_iter(constants), ["size_max"]);
+}
+
+#[test]
+fn a_constant_that_a_basic_machine_supplies_is_not_published() {
+    let program = accepted(
+        "MACHINE Limits CONSTANTS most PROPERTIES most : NAT END
+         MACHINE Top INCLUDES Limits OPERATIONS rr <-- run = rr := most END
+         IMPLEMENTATION Top_i REFINES Top IMPORTS Limits OPERATIONS rr <-- run = rr := most END",
+    );
+    assert!(program.constants.is_empty());
+}

@@ -9,6 +9,7 @@ mod calls;
 mod constants;
 mod data;
 mod exact;
+mod folds;
 mod functions;
 mod parallel;
 mod predicates;
@@ -16,7 +17,6 @@ mod routines;
 mod sets;
 mod sites;
 mod statements;
-mod sums;
 mod terms;
 mod units;
 

@@ -39,7 +39,7 @@ impl<'p> Lowerer<'p, '_> {
                 Some(self.arithmetic(formula))
             }
             Formula::Op(op, operands) => self.operator(formula, *op, operands),
-            Formula::Bind(..) => self.folded(formula).or_else(|| self.sum(formula)),
+            Formula::Bind(..) => self.folded(formula).or_else(|| self.fold(formula)),
             _ => None,
         };
         lowered.or_else(|| self.folded(formula)).unwrap_or_else(|| self.untranslatable(formula))
@@ -97,6 +97,7 @@ impl<'p> Lowerer<'p, '_> {
                 }
                 _ => self.application(formula, function, argument)?,
             },
+            (Op::Min | Op::Max, _) if self.checked.fold(formula).is_some() => self.fold(formula)?,
             (Op::Min | Op::Max | Op::Card, [set]) => self.measure(formula, op, set)?,
             _ => return None,
         })
