@@ -130,11 +130,14 @@ impl<'a> Proof<'a> {
             diagnostics
                 .extend(section.obligations.iter().filter_map(|it| self.diagnostic(section, it)));
             diagnostics.extend(section.overflow.iter().map(|finding| {
-    let name = &section.component.name.text;
-    let message = format!("code generated from `{name}` may overflow, so this proof does not justify `--proved`");
-    let cure = format!("it is not proved that {}\nbound the data that are typed as INTEGER or NATURAL", finding.text);
-    Diagnostic::warning(codes::MAY_OVERFLOW, finding.span, message).help(cure)
-}));
+                let (name, claim) = (&section.component.name.text, &finding.text);
+                let message = format!(
+                    "code generated from `{name}` may overflow, so this proof does not justify `--proved`"
+                );
+                Diagnostic::warning(codes::MAY_OVERFLOW, finding.span, message).help(format!(
+                    "it is not proved that {claim}\nbound the data that are typed as INTEGER or NATURAL"
+                ))
+            }));
         }
         for operation in self.subject.program.iter().flat_map(|program| program.interface()) {
             diagnostics.extend(operation.precondition.unchecked.iter().map(|text| {
@@ -166,7 +169,7 @@ impl<'a> Proof<'a> {
                 {
                     lines.push("this is about the code that bgen generates from it, which `--no-code` leaves out".into());
                 }
-                if matches!(finding.condition, Some(1..=5 | 8..=11)) {
+                if matches!(finding.unit.task, Task::Conversions | Task::Converse(_)) {
                     lines.push(
                         "`--no-pattern` proves an adapter as a plain refinement, which asks less"
                             .into(),

@@ -187,7 +187,9 @@ impl Solver {
                         "(check-sat-using (using-params smt :arith.solver 2))",
                         "(check-sat-using (then simplify solve-eqs purify-arith elim-term-ite solve-eqs smt))",
                     ];
-                    strategies.splice(0..0, tactics.map(|tactic| Strategy(&[], tactic)));
+                    // Under quantifiers the second does not keep to its limit of steps.
+                    let usable = &tactics[..if script.is_quantified { 1 } else { 2 }];
+                    strategies.splice(0..0, usable.iter().map(|tactic| Strategy(&[], tactic)));
                 }
                 if script.is_nonlinear {
                     let tactics = [
