@@ -108,7 +108,6 @@ impl Inquiry<'_> {
         let solver = self.settings.solver;
         // Some time is kept for a counterexample.
         let proving = Effort { deadline: effort.deadline - solver.limits.time / 4, ..effort };
-        let fewer = relevance::selections(self.logic, &question.core);
         let mut answer = solver.ask(&script, proving.slight());
         let is_open = match answer {
             Answer::Unsatisfiable => false,
@@ -119,6 +118,8 @@ impl Inquiry<'_> {
             return (Verdict::Proved, Some(proof));
         }
         if matches!(answer, Answer::Unknown(_)) {
+            let mut fewer = relevance::selections(self.logic, &question.core);
+            fewer.extend(relevance::without_quantifiers(self.logic, &question.core));
             let mut scripts =
                 fewer.iter().map(|formulas| Script::new(self.logic, formulas, Pins::Omit));
             if let Some(enough) =
@@ -126,7 +127,7 @@ impl Inquiry<'_> {
             {
                 return (Verdict::Proved, Some(enough.text));
             }
-            answer = match self.prove_in_parts(question, proving.half()) {
+            answer = match script.divides && self.prove_in_parts(question, proving.half()) {
                 true => Answer::Unsatisfiable,
                 false => solver.ask(&script, proving),
             };
@@ -169,7 +170,8 @@ impl Inquiry<'_> {
         (verdict, Some(script.text))
     }
 
-    /// Whether the goal is a conjunction of which each part can be proved alone.
+    /// Whether the goal is a conjunction of which each part can be proved alone. In arithmetic on
+    /// digits that is far less work than all at once.
     fn prove_in_parts(&self, question: &Question, effort: Effort) -> bool {
         let logic = self.logic;
         let Some((&denial, hypotheses)) = question.core.split_first() else { return false };

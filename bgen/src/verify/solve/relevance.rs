@@ -46,6 +46,12 @@ pub fn selections(logic: &Logic, formulas: &[Term]) -> Vec<Vec<Term>> {
         .collect()
 }
 
+/// What is left of some formulas without the universal ones that they assert, if the first has such.
+pub fn without_quantifiers(logic: &Logic, formulas: &[Term]) -> Option<Vec<Term>> {
+    let weakened = formulas.iter().map(|&it| logic.specialise(it, &|_, _, _| logic.bool(true)));
+    Some(weakened.collect::<Vec<_>>()).filter(|weakened| weakened.first() != formulas.first())
+}
+
 fn ranges_over_sets(logic: &Logic, formula: Term) -> bool {
     let mut found = false;
     logic.walk(&[formula], |_, node| {
