@@ -179,9 +179,8 @@ impl<'a> Checker<'a> {
             }
         }
         let mut body = self.copy_operation(frame, code, inputs, outputs);
-        if let (guards, rest) = split_precondition(&body, kind == ComponentKind::Machine)
-            && !guards.is_empty()
-        {
+        let (guards, rest) = split_precondition(&body, kind == ComponentKind::Machine);
+        if !guards.is_empty() {
             if kind != ComponentKind::Machine {
                 draft.selected = guards.into_iter().cloned().collect();
             }

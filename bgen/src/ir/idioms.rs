@@ -5,10 +5,14 @@
 
 use super::{Arith, Expr, ExprKind};
 
-/// `left op right` as a shift or a narrowing, if that is what it is.
+/// `left op right` as a shift, a narrowing or its own operand, if that is what it is.
 pub fn recognise(op: Arith, left: &Expr, right: &Expr) -> Option<Expr> {
     let ExprKind::Int(constant) = right.kind else { return None };
     match (op, operation(left)) {
+        // The position of `x + k` in an array that starts at `k`.
+        (Arith::Subtract, Some((Arith::Add, value, offset))) if offset == constant => {
+            Some(value.clone())
+        }
         // (x + k * 2**n) / 2**n - k
         (Arith::Subtract, Some((Arith::Divide, dividend, divisor)))
             if dividend.values().low >= 0 =>
