@@ -69,10 +69,11 @@ fn with_dead_stores(checked: &b0::Program, program: &ir::Program) -> Vec<SymbolI
     missing.into_iter().filter(|(_, count)| *count > 0).map(|(symbol, _)| symbol).collect()
 }
 
-/// Those of the code that is generated.
+/// Those of the code that is generated. The arguments of a basic machine are checked before they
+/// are passed, while the interpreter first passes them.
 fn live_variables(program: &ir::Program) -> impl Iterator<Item = &ir::Variable> {
-    let routines =
-        program.units.values().flat_map(|unit| &unit.routines).map(|id| &program.routines[*id]);
+    let units = program.units.values().filter(|unit| unit.kind == ir::InstanceKind::Translated);
+    let routines = units.flat_map(|unit| &unit.routines).map(|id| &program.routines[*id]);
     let locals = routines.flat_map(|it| it.inputs.iter().chain(&it.outputs).chain(&it.locals));
     let state = program.units.values().flat_map(|unit| &unit.variables);
     state.chain(locals).map(|id| &program.variables[*id])

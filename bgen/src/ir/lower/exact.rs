@@ -76,6 +76,24 @@ impl<'p> Lowerer<'p, '_> {
         }
     }
 
+    /// The `min` or the `max` of a list, as a balanced tree. An item that is past the range of the
+    /// result cannot be the result, so it need not be exact.
+    pub(super) fn extreme_of_list(
+        &mut self,
+        pick: Arith,
+        items: &'p [typing::Expr],
+    ) -> Option<Expr> {
+        let [first, _, ..] = items else { return Some(self.unbounded_term(items.first()?)) };
+        let (left, right) = items.split_at(items.len().div_ceil(2));
+        let mut sides = [self.extreme_of_list(pick, left)?, self.extreme_of_list(pick, right)?];
+        let range = pick.range(sides[0].values(), sides[1].values());
+        if range.is_finite() {
+            sides = sides.map(|side| self.bounded(side, Some(range.magnitude()), first));
+        }
+        let [left, right] = sides;
+        Some(Expr::arith(pick, left, right))
+    }
+
     fn bounded_operation(
         &mut self,
         op: Arith,
@@ -91,6 +109,10 @@ impl<'p> Lowerer<'p, '_> {
                 Expr::arith(op, left, self.bounded(right, bound.checked_add(left_size), formula))
             }
             Arith::Add if left.values().low >= 0 && right.values().low >= 0 => {
+                let [left, right] = [left, right].map(|side| self.saturate(side, bound, formula));
+                Expr::arith(op, left, right)
+            }
+            Arith::Min | Arith::Max => {
                 let [left, right] = [left, right].map(|side| self.saturate(side, bound, formula));
                 Expr::arith(op, left, right)
             }
@@ -165,7 +187,9 @@ impl<'p> Lowerer<'p, '_> {
         }
         let limit = Interval::new(-Interval::HUGE, Interval::HUGE);
         value.for_operands_mut(|operand| *operand = self.in_128_bits(operand.take(), formula));
-        if let ExprKind::Arith { overflow, .. } = &mut value.kind {
+        if let ExprKind::Arith { op, overflow, .. } = &mut value.kind
+            && !matches!(op, Arith::Min | Arith::Max)
+        {
             let message = "this may pass 126 bits, and the call then faults";
             let warning = Diagnostic::warning(codes::BEYOND_128_BITS, formula.span, message);
             self.sink.push(warning.help("narrow the ranges of its operands"));

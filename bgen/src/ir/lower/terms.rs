@@ -190,10 +190,7 @@ impl<'p> Lowerer<'p, '_> {
                 self.check(Expr::compare(Compare::LessEqual, low.clone(), high.clone()), site);
                 Some(if op == Op::Min { low } else { high })
             }
-            (Op::Min | Op::Max, (Op::SetOf, items)) => {
-                let items: Vec<Expr> = items.iter().map(|item| self.term(item)).collect();
-                balanced(pick, items)
-            }
+            (Op::Min | Op::Max, (Op::SetOf, items)) => self.extreme_of_list(pick, items),
             (Op::Min | Op::Max, (Op::Ran, [array])) if !self.checked.is_closed(array) => {
                 let array = self.term(array);
                 let array = self.share("values", array);
@@ -211,15 +208,6 @@ impl<'p> Lowerer<'p, '_> {
             _ => None,
         }
     }
-}
-
-/// Combines the items in a tree, so that a long list does not nest deep.
-fn balanced(op: Arith, mut items: Vec<Expr>) -> Option<Expr> {
-    if items.len() <= 1 {
-        return items.pop();
-    }
-    let second = items.split_off(items.len().div_ceil(2));
-    Some(Expr::arith(op, balanced(op, items)?, balanced(op, second)?))
 }
 
 /// The `count` items of a shared tuple, which nests to the left.

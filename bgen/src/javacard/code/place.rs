@@ -255,7 +255,9 @@ impl Coder<'_> {
     fn safe_from(&mut self, targets: &[Expr], number: Number) -> Vec<Expr> {
         let words = self.widenable(number, targets.len()).high_first(targets.len());
         let safe = words.into_iter().enumerate().map(|(position, word)| {
-            let is_at_risk = targets[..position].iter().any(|target| word.mentions(target));
+            // An operation may read or write the very variable that takes its result.
+            let is_at_risk = targets[..position].iter().any(|target| word.mentions(target))
+                || position > 0 && calls_routine(&word);
             if is_at_risk { self.keep(Primitive::Short, word) } else { word }
         });
         safe.collect()
@@ -284,6 +286,15 @@ impl Coder<'_> {
             _ => value,
         }
     }
+}
+
+fn calls_routine(word: &Expr) -> bool {
+    let mut found = false;
+    word.walk(&mut |expr| {
+        found |= matches!(expr, Expr::Call(..))
+            && !["Pairs", "Util"].iter().any(|helper| expr.goes_through(helper));
+    });
+    found
 }
 
 pub(super) fn local_primitive(ty: &Type) -> Primitive {

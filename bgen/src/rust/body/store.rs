@@ -21,6 +21,11 @@ impl Writer<'_> {
         if let (Repr::Int(prim), ExprKind::Arith { .. }) = (&repr, &value.kind) {
             return self.update(target, place.value(), *prim, value);
         }
+        // A local may hold nothing yet, and then cannot be written where it lies.
+        if let ExprKind::Local(_) = target.kind {
+            let (place, value) = (place.value(), self.value(value, &repr));
+            return quote!(#place = #value;);
+        }
         let base = &target.base().kind;
         self.store(place.value(), &repr, value, &|expr| expr.kind == *base)
     }
