@@ -7,6 +7,7 @@ OPERATIONS
   out <-- shrink(start) = PRE start : INT THEN total :: INT || out :: INT END;
   out <-- reset = BEGIN total :: INT || out :: INT END;
   out <-- choose(few) = PRE few : BOOL THEN out :: INT END;
+  out <-- fits(asks) = PRE asks : BOOL THEN out :: BOOL END;
   grow(base, times) = PRE base : NAT & times : NAT & min({base ** times, 1000}) = 1000 THEN skip END
 END
 
@@ -38,5 +39,6 @@ OPERATIONS
     out := cells(2) + 10 * wide(0) + 100 * wide(1)
   END;
 
+  out <-- fits(asks) = out := bool(asks = TRUE & MAXINT + 1 : INT);
   grow(base, times) = skip
 END

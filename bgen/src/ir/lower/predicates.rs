@@ -60,6 +60,16 @@ impl<'p> Lowerer<'p, '_> {
         let is_plain = matches!(predicate.as_op(), Some((Op::Not, _)))
             || predicate.children().all(|side| side.ty == typing::Type::Integer);
         if !is_plain && let Some(value) = checked.holds(predicate) {
+            // In code, the member is computed all the same, and may overflow.
+            if let Some((Op::In | Op::NotIn, [item, _])) = predicate.as_op()
+                && item.as_op().is_some_and(|(op, _)| is_arithmetic(op))
+                && self.context.limit.is_some()
+            {
+                let item = self.term(item);
+                if item.may_fail() {
+                    self.emit(Stmt::Discard(item));
+                }
+            }
             return Expr::boolean(value);
         }
         let lowered = match &predicate.kind {
