@@ -33,6 +33,7 @@ fn arithmetic_is_exact_or_a_fault() -> Result<(), numbers::Error> {
     fn fault<T: std::fmt::Debug>(result: Result<T, numbers::Error>) -> numbers::ErrorKind {
         result.unwrap_err().kind()
     }
+    assert_eq!((numbers::ENDS.top, numbers::ENDS.bottom), (u64::MAX, i64::MIN));
     let numbers = numbers::Numbers::new()?;
     assert_eq!(numbers.minus(-1, i32::MAX - 1)?, -i32::MAX);
     assert!(matches!(fault(numbers.minus(-1, i32::MAX)), Overflow | Range));

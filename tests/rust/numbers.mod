@@ -4,6 +4,10 @@ DEFINITIONS
   I32 == (-2147483648..2147483647);
   I64 == (-9223372036854775808..9223372036854775807);
   U64 == (0..18446744073709551615)
+CONSTANTS ends
+PROPERTIES
+  ends : struct(top : U64, bottom : I64) &
+  ends = rec(top : 18446744073709551615, bottom : -9223372036854775808)
 OPERATIONS
   rr <-- minus(aa, bb) = PRE aa : INT & bb : INT THEN rr :: INT END;
   rr <-- over(aa, bb) = PRE aa : I64 & bb : I64 THEN rr :: I64 END;

@@ -207,13 +207,11 @@ impl<'a> Checker<'a> {
             return;
         }
         let is_storable = |shape: &Shape| {
-            shape.declared_hull().is_none_or(super::data::fits_64_bits)
-                && self.program.cells(shape) <= super::limits::CELLS
+            each_fits_64_bits(shape) && self.program.cells(shape) <= super::limits::CELLS
         };
         let claimed = self.claims.get(&symbol).filter(|shape| is_storable(shape)).cloned();
         let Some(shape) = claimed.or_else(|| self.shape_of_constant(&value)) else { return };
-        let is_storable = shape.declared_hull().is_none_or(super::data::fits_64_bits);
-        if is_storable
+        if each_fits_64_bits(&shape)
             && shape != Shape::String
             && self.program.cells(&shape) <= super::limits::CELLS
         {
@@ -341,4 +339,10 @@ fn pointwise(property: &Expr, properties: &[&Expr]) -> Vec<(SymbolId, Expr)> {
 fn mentions_op(expr: &Expr, op: Op) -> bool {
     expr.as_op().is_some_and(|(own, _)| own == op)
         || expr.children().any(|child| mentions_op(child, op))
+}
+
+/// One field may be unsigned and another signed, so the parts are judged one by one.
+fn each_fits_64_bits(shape: &Shape) -> bool {
+    shape.ranges().is_none_or(|(declared, _)| super::data::fits_64_bits(declared))
+        && shape.parts().into_iter().all(each_fits_64_bits)
 }
