@@ -20,6 +20,7 @@ mod arena;
 mod interval;
 mod limits;
 mod options;
+mod parallel;
 mod pipeline;
 
 mod diagnostic;

@@ -9,7 +9,7 @@ use crate::options::Options;
 use crate::source::{self, Files, Input, Reader};
 use crate::syntax::Words;
 use crate::typing::{self, Development};
-use crate::{b0, ir, limits, link};
+use crate::{b0, ir, link, parallel};
 
 /// One run over one development. A stage that returns `None` has put an error in the sink.
 pub struct Session {
@@ -117,16 +117,12 @@ impl Report {
     }
 }
 
-/// Runs `work` on a stack that holds the passes at the limits of [`limits`]. Trees must also be
+/// Runs `work` on a stack that holds the passes at the limits of [`crate::limits`]. Trees must also be
 /// dropped there, since dropping recurses too.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let mut work = Some(work);
     let mut run = || work.take().map(|work| work());
-    let spawned = std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().stack_size(limits::STACK_BYTES);
-        let thread = builder.spawn_scoped(scope, &mut run).ok()?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    });
+    let spawned = std::thread::scope(|scope| parallel::join(parallel::spawn(scope, &mut run)?));
     // Where the system grants no such thread, the caller's stack serves all but extreme input.
     spawned.or_else(run).expect("the work has run exactly once")
 }

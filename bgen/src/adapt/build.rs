@@ -72,7 +72,7 @@ pub fn all(conjuncts: impl IntoIterator<Item = Expr>) -> Expr {
 }
 
 pub fn bind(binder: Binder, names: &[Text], parts: impl Into<Vec<Expr>>) -> Expr {
-    node(ExprKind::Bind(binder, idents(names), parts.into()))
+    node(ExprKind::bind(binder, idents(names), parts.into()))
 }
 
 pub fn idents(names: &[Text]) -> Vec<Ident> {

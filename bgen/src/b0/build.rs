@@ -77,7 +77,7 @@ pub fn image(relation: &Expr, sources: Expr) -> Option<Expr> {
 
 /// `{name | predicate}`.
 pub fn comprehension(name: SymbolId, ty: Type, predicate: &Expr) -> Expr {
-    let kind = ExprKind::Bind(Binder::Comprehension, vec![name], vec![predicate.clone()]);
+    let kind = ExprKind::bind(Binder::Comprehension, vec![name], vec![predicate.clone()]);
     Expr { kind, ty: set_type(ty), span: predicate.span }
 }
 

@@ -9,12 +9,12 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolKind};
 
-/// The formulas of a substitution itself that are code, and not annotations.
-pub fn executed(subst: &Subst) -> Vec<&Expr> {
+/// Visits every node of the formulas of a substitution itself that are code, and not annotations.
+pub fn walk_executed<'a>(subst: &'a Subst, visit: &mut impl FnMut(&'a Expr)) {
     match &subst.kind {
-        SubstKind::Assert { .. } | SubstKind::Pre { .. } => Vec::new(),
-        SubstKind::While { condition, .. } => vec![condition],
-        _ => subst.parts().0,
+        SubstKind::Assert { .. } | SubstKind::Pre { .. } => {}
+        SubstKind::While { condition, .. } => condition.walk(visit),
+        _ => subst.for_formulas(|formula| formula.walk(visit)),
     }
 }
 

@@ -259,7 +259,7 @@ impl Computable<'_, '_> {
         }
         let resolved = self.program().unfolded(function);
         if let ExprKind::Bind(Binder::Lambda, names, parts) = &resolved.kind
-            && let [domain, result] = parts.as_slice()
+            && let [domain, result] = &**parts
         {
             self.bound.extend(names);
             return self.predicate(domain).and_then(|()| self.term(result));

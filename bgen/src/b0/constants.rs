@@ -323,10 +323,10 @@ fn pointwise(property: &Expr, properties: &[&Expr]) -> Vec<(SymbolId, Expr)> {
     let lambda = |(side, value): (&Expr, &Expr)| {
         let (Op::Apply, [function, argument]) = side.as_op()? else { return None };
         let is_whole = argument == index
-            && index.as_name().is_some_and(|name| *names == [*name])
+            && index.as_name().is_some_and(|name| **names == [*name])
             && properties.iter().any(|typing| is_total_over(function, typing));
         let kind =
-            ExprKind::Bind(Binder::Lambda, names.clone(), vec![premise.clone(), value.clone()]);
+            ExprKind::bind(Binder::Lambda, names.clone(), vec![premise.clone(), value.clone()]);
         is_whole.then_some((*function.as_name()?, Expr { kind, ..function.clone() }))
     };
     let sides = claims.conjuncts().into_iter().filter_map(|claim| match claim.as_op()? {

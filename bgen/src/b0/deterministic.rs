@@ -98,9 +98,7 @@ impl Checker<'_> {
                 }),
             other => other,
         };
-        for body in subst.parts_mut().1 {
-            self.determinise(body, may_choose);
-        }
+        subst.for_bodies_mut(|body| self.determinise(body, may_choose));
     }
 
     fn refuse_choice(&mut self, keyword: &str, span: Span, cure: &str) -> SubstKind {

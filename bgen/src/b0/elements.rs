@@ -148,7 +148,7 @@ impl Restater<'_, '_> {
         let combine = |op, left, right| Some(build::node(op, vec![left, right], ty.clone(), span));
         let first = |count| build::interval(build::integer(1, span), count);
         if let ExprKind::Bind(Binder::Lambda, names, parts) = &function.kind {
-            let kind = ExprKind::Bind(Binder::Comprehension, names.clone(), vec![parts[0].clone()]);
+            let kind = ExprKind::bind(Binder::Comprehension, names.clone(), vec![parts[0].clone()]);
             return Some(Expr { kind, ty, span });
         }
         match function.as_op()? {

@@ -50,7 +50,7 @@ impl Checker<'_> {
                 *formula = restated;
             }
         }
-        subst.parts_mut().1.into_iter().for_each(|body| self.restate_code(body));
+        subst.for_bodies_mut(|body| self.restate_code(body));
     }
 }
 
@@ -206,7 +206,7 @@ impl<'a> Restater<'_, 'a> {
                 vec![is_one, self.extreme(Op::Min, &images).filter(|_| is_integer)?]
             }
         };
-        let kind = ExprKind::Bind(Binder::Lambda, vec![symbol], parts);
+        let kind = ExprKind::bind(Binder::Lambda, vec![symbol], parts);
         build::apply(Expr { kind, ty: function.ty.clone(), span: self.span }, argument)
     }
 
@@ -245,7 +245,7 @@ impl<'a> Restater<'_, 'a> {
             Some(claim) => build::relation(Op::Implies, premise, self.formula(claim)?),
             None => premise,
         };
-        Some(Expr { kind: ExprKind::Bind(binder, names.to_vec(), vec![body]), ..whole.clone() })
+        Some(Expr { kind: ExprKind::bind(binder, names.to_vec(), vec![body]), ..whole.clone() })
     }
 
     pub fn new_name(&mut self, name: &str, ty: Type) -> (SymbolId, Expr) {

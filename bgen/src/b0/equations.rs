@@ -177,7 +177,7 @@ impl Checker<'_> {
         }
         let value = if op == Op::Apply {
             let parts = vec![build::relation(Op::In, item.clone(), indices), value];
-            Expr { kind: ExprKind::Bind(Binder::Lambda, vec![name], parts), ..whole.clone() }
+            Expr { kind: ExprKind::bind(Binder::Lambda, vec![name], parts), ..whole.clone() }
         } else {
             build::comprehension(name, item.ty.clone(), &build::and(premise.clone(), value))
         };

@@ -310,7 +310,7 @@ impl Program {
                 Kind::Op(*op, parts)
             }
             Kind::Bind(binder, names, _) => {
-                Kind::Bind(*binder, names.iter().copied().map(Some).collect(), parts)
+                Kind::bind(*binder, names.iter().copied().map(Some).collect::<Box<_>>(), parts)
             }
             Kind::Field(_, label) => Kind::Field(Box::new(parts.remove(0)), label.clone()),
             Kind::Record(fields) => Kind::Record(labelled(fields, parts)),

@@ -111,9 +111,8 @@ impl<'a> Checker<'a> {
     }
 
     fn insert_actuals_below(&mut self, subst: &mut Subst) {
-        let (formulas, bodies) = subst.parts_mut();
-        formulas.into_iter().for_each(|formula| self.insert_actuals(formula));
-        bodies.into_iter().for_each(|body| self.insert_actuals_below(body));
+        subst.for_formulas_mut(|formula| self.insert_actuals(formula));
+        subst.for_bodies_mut(|body| self.insert_actuals_below(body));
     }
 
     fn insert_actuals(&mut self, expr: &mut Expr) {

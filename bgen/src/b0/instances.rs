@@ -21,7 +21,6 @@ type Directory = HashMap<(ModuleId, Vec<Text>), Vec<InstanceId>>;
 impl<'a> Checker<'a> {
     pub(super) fn create_instances(&mut self) -> Option<()> {
         self.check_named_modules();
-        self.find_constants_read_by_code();
         let root = &self.development.modules[self.development.root];
         let span = root.most_concrete().name.span;
         let frame = self.open_frame(self.development.root, &root.components, span)?;
@@ -148,33 +147,27 @@ impl<'a> Checker<'a> {
         let constants = self.development.modules[module].machine().constants.iter();
         let is_open = |symbol: &SymbolId| {
             !self.program.has_value(*symbol)
-                && self.read_by_code.contains(symbol)
+                && self.read_by_code.get_or_init(|| self.names_read_by_code()).contains(symbol)
                 && self.claims.get(symbol).is_some_and(|shape| self.program.cells(shape) <= CELLS)
         };
         constants.filter(|it| it.concrete).map(|it| it.symbol).filter(is_open).collect()
     }
 
-    fn find_constants_read_by_code(&mut self) {
-        let lasts =
-            self.development.modules.iter().map(|(id, module)| (id, module.most_concrete()));
-        for (id, last) in lasts {
+    fn names_read_by_code(&self) -> HashSet<SymbolId> {
+        let mut names = HashSet::default();
+        for (id, module) in self.development.modules.iter() {
+            let last = module.most_concrete();
             if last.kind != ComponentKind::Implementation && id != self.development.root {
                 continue;
             }
             let bodies = last.operations.iter().map(|it| split_precondition(&it.body, true).1);
             for body in bodies.chain(&last.initialisation) {
                 body.walk(&mut |subst| {
-                    for formula in super::code::executed(subst) {
-                        formula.walk(&mut |part| {
-                            let is_constant = |name: &&SymbolId| {
-                                self.program.symbols[**name].kind == SymbolKind::Constant
-                            };
-                            self.read_by_code.extend(part.as_name().filter(is_constant));
-                        });
-                    }
+                    super::code::walk_executed(subst, &mut |part| names.extend(part.as_name()));
                 });
             }
         }
+        names
     }
 
     /// The SEES and USES of an instance that has code.
@@ -385,7 +378,7 @@ fn reads_abstract_state(client: &Component, link: &Link, module: &Module) -> boo
     for body in bodies.chain(&client.initialisation) {
         let (_, code) = split_precondition(body, true);
         code.walk(&mut |subst: &Subst| {
-            found |= subst.parts().0.iter().any(|formula| formula.mentions(&is_lost));
+            subst.for_formulas(|formula| found |= formula.mentions(&is_lost));
         });
     }
     found

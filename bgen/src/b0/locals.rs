@@ -40,11 +40,9 @@ impl Checker<'_> {
                 if let SubstKind::Call { operation, .. } = subst.kind {
                     operations.push(operation);
                 }
-                for formula in super::code::executed(subst) {
-                    formula.walk(&mut |part| {
-                        touched = self.touched_range(part).map_or(touched, |it| touched.hull(it));
-                    });
-                }
+                super::code::walk_executed(subst, &mut |part| {
+                    touched = self.touched_range(part).map_or(touched, |it| touched.hull(it));
+                });
             });
         }
         for operation in operations.iter().filter_map(|it| self.program.operations.get(it)) {

@@ -45,6 +45,8 @@ pub use shape::*;
 #[cfg(feature = "cli")]
 pub use survey::{Survey, survey};
 
+use std::cell::OnceCell;
+
 use foldhash::{HashMap, HashSet};
 
 use crate::arena::Arena;
@@ -85,8 +87,8 @@ struct Checker<'a> {
     defined_sets: HashMap<SymbolId, Option<Shape>>,
     /// The locals that `::` gives a type.
     declared_locals: HashSet<SymbolId>,
-    /// The constants that code names, annotations aside.
-    read_by_code: HashSet<SymbolId>,
+    /// What code names, annotations aside. Few developments need it.
+    read_by_code: OnceCell<HashSet<SymbolId>>,
     /// The sets that nothing values, which stand for INT.
     unvalued_sets: HashSet<SymbolId>,
     /// Data whose declaration has been reported, so that their uses are not.
@@ -152,7 +154,7 @@ impl<'a> Checker<'a> {
             member_claims: HashMap::default(),
             defined_sets: HashMap::default(),
             declared_locals: HashSet::default(),
-            read_by_code: HashSet::default(),
+            read_by_code: OnceCell::new(),
             unvalued_sets: HashSet::default(),
             reported: HashSet::default(),
             equations: HashMap::default(),

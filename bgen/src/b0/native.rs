@@ -118,7 +118,7 @@ impl Checker<'_> {
             conjuncts.push(build::relation(Op::In, result.clone(), build::interval(low, high)));
         }
         let parts = vec![build::conjunction(conjuncts)?, result];
-        Some(Expr { kind: ExprKind::Bind(Binder::Lambda, names, parts), ..function.clone() })
+        Some(Expr { kind: ExprKind::bind(Binder::Lambda, names, parts), ..function.clone() })
     }
 }
 

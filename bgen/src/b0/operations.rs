@@ -294,8 +294,6 @@ impl<'a> Checker<'a> {
             let truth = build::truth(condition.span);
             **condition = build::conjunction(checked.collect()).unwrap_or(truth);
         }
-        for body in subst.parts_mut().1 {
-            self.rewrite_assertions(instance, body);
-        }
+        subst.for_bodies_mut(|body| self.rewrite_assertions(instance, body));
     }
 }

@@ -54,7 +54,7 @@ impl Program {
         let last = cases.pop()?.result;
         let choose = |rest, case: Case| build::conditional(case.domain, case.result, rest);
         let parts = vec![domain, cases.into_iter().rev().fold(last, choose)];
-        let kind = ExprKind::Bind(Binder::Lambda, names.to_vec(), parts);
+        let kind = ExprKind::bind(Binder::Lambda, names.to_vec(), parts);
         Some(Expr { kind, ty: value.ty.clone(), span: value.span })
     }
 

@@ -37,7 +37,7 @@ impl Restater<'_, '_> {
             return Some(if op == Op::Dom { sources } else { targets });
         }
         if let ExprKind::Bind(Binder::Comprehension, names, parts) = &set.kind {
-            let [name] = names.as_slice() else { return None };
+            let [name] = &**names else { return None };
             return parts.first()?.conjuncts().into_iter().find_map(|conjunct| {
                 let (Op::In, [item, set]) = conjunct.as_op()? else { return None };
                 let is_typing = item.as_name() == Some(name) && !set.mentions(&|it| it == name);
@@ -134,7 +134,7 @@ impl Restater<'_, '_> {
         };
         let (symbol, item, range) = self.running(set, candidates)?;
         let body = build::and(range, test(self, &item)?);
-        let kind = ExprKind::Bind(Binder::Exists, vec![symbol], vec![body]);
+        let kind = ExprKind::bind(Binder::Exists, vec![symbol], vec![body]);
         Some(Expr { kind, ty: Type::Predicate, span: self.span })
     }
 
@@ -190,7 +190,7 @@ impl Restater<'_, '_> {
     pub fn extreme(&mut self, op: Op, set: &Expr) -> Option<Expr> {
         let (symbol, index, range, value) = self.indexed(set)?;
         let ty = build::set_type(build::pair(index, value.clone()).ty);
-        let kind = ExprKind::Bind(Binder::Lambda, vec![symbol], vec![range, value]);
+        let kind = ExprKind::bind(Binder::Lambda, vec![symbol], vec![range, value]);
         let values = build::ran(&Expr { kind, ty, span: self.span })?;
         Some(build::node(op, vec![values], Type::Integer, self.span))
     }
@@ -237,7 +237,7 @@ impl Restater<'_, '_> {
             }
             (ExprKind::Bind(Binder::Comprehension, names, parts), _) => {
                 let (Op::In, [item, of]) = parts.first()?.as_op()? else { return None };
-                let is_whole = item.as_name().is_some_and(|name| *names == [*name]);
+                let is_whole = item.as_name().is_some_and(|name| **names == [*name]);
                 (is_whole && !of.mentions(&|it| names.contains(it))).then(|| this.ends(of))?
             }
             _ => None,
@@ -256,11 +256,11 @@ impl Restater<'_, '_> {
             };
             let tests = [build::relation(Op::Less, earlier, index), equal(&value, &item)];
             let body = tests.into_iter().fold(is_index, build::and);
-            let kind = ExprKind::Bind(Binder::Exists, vec![other], vec![body]);
+            let kind = ExprKind::bind(Binder::Exists, vec![other], vec![body]);
             let is_repeated = Expr { kind, ty: Type::Predicate, span: self.span };
             range = build::and(range, build::not(is_ordered.then_some(is_repeated)?));
         }
-        let kind = ExprKind::Bind(Binder::Sigma, vec![symbol], vec![range, term(self, &item)?]);
+        let kind = ExprKind::bind(Binder::Sigma, vec![symbol], vec![range, term(self, &item)?]);
         Some(Expr { kind, ty: Type::Integer, span: self.span })
     }
 }

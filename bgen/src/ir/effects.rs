@@ -1,66 +1,19 @@
 //! What code reads, writes and may fail at.
 
-use std::collections::BTreeSet;
-
-use foldhash::HashSet;
-
+use super::calls::Layer;
+use super::mentions::{callee_of, site_of};
 use super::{
-    Block, Effects, ExprKind, InstanceKind, Node, Program, RoutineId, RoutineKind, SiteId, Stmt,
-    walk,
+    Block, Effects, ExprKind, InstanceKind, Node, Program, RoutineId, RoutineKind, Stmt, walk,
 };
+use crate::parallel;
 
-/// The check that a node makes itself.
-pub fn site_of(node: Node<'_>) -> Option<SiteId> {
-    match node {
-        Node::Stmt(Stmt::Check { site, .. }) => Some(*site),
-        Node::Stmt(_) => None,
-        Node::Expr(expr) => match &expr.kind {
-            ExprKind::Checked(_, bounds) | ExprKind::Arith { overflow: Some(bounds), .. } => {
-                Some(bounds.site)
-            }
-            ExprKind::NonZero(_, site) => Some(*site),
-            _ => None,
-        },
-    }
-}
-
-fn callee_of(node: Node<'_>) -> Option<RoutineId> {
-    match node {
-        Node::Stmt(Stmt::Call { routine, .. }) => Some(*routine),
-        Node::Expr(super::Expr { kind: ExprKind::Apply(routine, _), .. }) => Some(*routine),
-        _ => None,
-    }
-}
-
-/// The routines that can run, each after all that it calls.
-pub fn callees_first(program: &Program) -> Vec<RoutineId> {
-    fn visit(
-        program: &Program,
-        id: RoutineId,
-        met: &mut HashSet<RoutineId>,
-        order: &mut Vec<RoutineId>,
-    ) {
-        if !met.insert(id) {
-            return;
+pub fn update(program: &mut Program, layers: &[Layer]) {
+    for layer in layers {
+        let threads = super::threads(layer.len());
+        let found = parallel::map(threads, layer.iter(), |&routine| of_routine(program, routine));
+        for (&routine, effects) in layer.iter().zip(found) {
+            program.routines[routine].effects = effects;
         }
-        let (routine, mut callees) = (&program.routines[id], BTreeSet::new());
-        for block in [&routine.guard, &routine.body] {
-            walk(block, &mut |node| callees.extend(callee_of(node)));
-        }
-        callees.into_iter().for_each(|callee| visit(program, callee, met, order));
-        order.push(id);
-    }
-    let (mut met, mut order) = (HashSet::default(), Vec::new());
-    for entry in program.interface().chain([program.start]) {
-        visit(program, entry, &mut met, &mut order);
-    }
-    order
-}
-
-/// `order` has callees first.
-pub fn update(program: &mut Program, order: &[RoutineId]) {
-    for &routine in order {
-        program.routines[routine].effects = of_routine(program, routine);
     }
 }
 

@@ -4,32 +4,21 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::{
-    Block, Enum, EnumId, Expr, ExprKind, Node, Program, RoutineId, Stmt, Type, VariableId, walk,
-};
+use super::{Block, Enum, EnumId, Expr, ExprKind, Node, Routine, Stmt, Type, VariableId, walk};
 use crate::arena::Arena;
 
 type Live = BTreeSet<VariableId>;
 
-pub fn remove_dead_stores(program: &mut Program, routines: &[RoutineId]) {
-    for &routine in routines {
-        let routine = &mut program.routines[routine];
-        loop {
-            let outputs: Live = routine.outputs.iter().copied().collect();
-            let useful = useful([&routine.guard, &routine.body], &outputs);
-            let mut sweep = Sweep {
-                enums: &program.enums,
-                useful,
-                removes: true,
-                in_loop: false,
-                again: false,
-            };
-            let mut live = outputs;
-            sweep.block(&mut routine.body, &mut live);
-            sweep.block(&mut routine.guard, &mut live);
-            if !sweep.again {
-                break;
-            }
+pub fn remove_dead_stores(routine: &mut Routine, enums: &Arena<EnumId, Enum>) {
+    loop {
+        let outputs: Live = routine.outputs.iter().copied().collect();
+        let useful = useful([&routine.guard, &routine.body], &outputs);
+        let mut sweep = Sweep { enums, useful, removes: true, in_loop: false, again: false };
+        let mut live = outputs;
+        sweep.block(&mut routine.body, &mut live);
+        sweep.block(&mut routine.guard, &mut live);
+        if !sweep.again {
+            break;
         }
     }
 }

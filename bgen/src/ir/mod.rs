@@ -3,6 +3,7 @@
 //! `lower` writes out every run-time check. `ranges` then finds what each integer can be, which
 //! sets its width and removes the checks that cannot fail, and `liveness` removes what is not read.
 
+mod calls;
 mod code;
 mod codes;
 mod effects;
@@ -10,8 +11,8 @@ mod idioms;
 mod liveness;
 mod lower;
 mod make;
+mod mentions;
 mod program;
-mod prune;
 mod ranges;
 #[cfg(test)]
 mod tests;
@@ -19,14 +20,17 @@ mod types;
 mod visit;
 
 pub use code::*;
-pub use effects::site_of;
+pub use mentions::site_of;
 pub use program::*;
 pub use types::*;
 pub use visit::{Node, walk};
 
-use crate::b0;
 use crate::diagnostic::{Sink, Sources};
 use crate::options::Options;
+use crate::{b0, parallel};
+
+/// With fewer routines than this for each, a thread costs more than it saves.
+const ROUTINES_PER_THREAD: usize = 100;
 
 pub fn lower(
     checked: &b0::Program,
@@ -36,17 +40,11 @@ pub fn lower(
     sink: &mut Sink,
 ) -> Option<Program> {
     let (mut program, sites) = lower::program(checked, target, sources, sink)?;
-    // The passes add no call, so this order serves them all.
-    let order = effects::callees_first(&program);
-    liveness::remove_dead_stores(&mut program, &order);
-    ranges::analyse(&mut program, &order, &|site| {
+    tidy(&mut program);
+    ranges::analyse(&mut program, &|site| {
         options.proved && sites.kind(site) != Failure::Precondition
     });
-    liveness::remove_dead_stores(&mut program, &order);
-    effects::update(&mut program, &order);
-    let routines = prune::unused(&mut program);
-    sites.describe(&mut program, &routines, checked, sources);
-    Some(program)
+    Some(finish(program, &sites, sources))
 }
 
 /// With every check kept and every integer as wide as it was declared, to measure what `ranges` saves.
@@ -57,11 +55,29 @@ pub fn lower_unanalysed(
     sources: &Sources,
     sink: &mut Sink,
 ) -> Option<Program> {
-    let (mut program, sites) = lower::program(checked, target, sources, sink)?;
-    let order = effects::callees_first(&program);
-    liveness::remove_dead_stores(&mut program, &order);
-    effects::update(&mut program, &order);
-    let routines = prune::unused(&mut program);
-    sites.describe(&mut program, &routines, checked, sources);
-    Some(program)
+    let (program, sites) = lower::program(checked, target, sources, sink)?;
+    Some(finish(program, &sites, sources))
+}
+
+/// How many threads a pass over so many routines deserves.
+pub fn threads(routines: usize) -> usize {
+    parallel::threads(routines, ROUTINES_PER_THREAD)
+}
+
+/// The passes that need nothing but the routine itself, run while it is in the processor's cache.
+fn tidy(program: &mut Program) {
+    parallel::map(threads(program.routines.len()), program.routines.values_mut(), |routine| {
+        liveness::remove_dead_stores(routine, &program.enums);
+        mentions::list(routine);
+    });
+}
+
+fn finish(mut program: Program, sites: &lower::Sites, sources: &Sources) -> Program {
+    tidy(&mut program);
+    let layers = calls::layers(&program);
+    effects::update(&mut program, &layers);
+    let routines = layers.concat();
+    calls::keep_only(&mut program, &routines);
+    sites.describe(&mut program, &routines, sources);
+    program
 }

@@ -135,6 +135,9 @@ pub struct Routine {
     /// Every other local that the code mentions. Each local and output is assigned whole on every
     /// path before it is read or changed in part, and nothing is assigned that is never read.
     pub locals: Vec<VariableId>,
+    /// The callee of each call and the site of each check, in the order of the code.
+    pub calls: Vec<RoutineId>,
+    pub checks: Vec<SiteId>,
     /// Checks the precondition. It writes no state and calls no operation, and in the root it is
     /// the only code with sites of kind `Precondition`.
     pub guard: Block,

@@ -1,6 +1,6 @@
 //! Which checks the analysis removes, and which it must leave.
 
-use super::{Failure, Program, Target, effects, walk};
+use super::{Failure, Program, Target, calls};
 use crate::interval::Interval;
 use crate::pipeline::Session;
 
@@ -14,13 +14,8 @@ fn lowered(source: &str, proved: bool) -> Program {
 
 /// The conditions of the faults that are still checked for.
 fn faults(program: &Program) -> Vec<String> {
-    let mut sites = Vec::new();
-    for routine in effects::callees_first(program).into_iter().map(|id| &program.routines[id]) {
-        for block in [&routine.guard, &routine.body] {
-            walk(block, &mut |node| sites.extend(effects::site_of(node)));
-        }
-    }
-    let sites = sites.into_iter().map(|site| &program.sites[site]);
+    let routines = calls::layers(program).into_iter().flatten();
+    let sites = routines.flat_map(|id| &program.routines[id].checks).map(|&it| &program.sites[it]);
     sites
         .filter(|site| site.kind != Failure::Precondition)
         .map(|site| site.condition.to_string())

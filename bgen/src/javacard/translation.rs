@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::atomicity::Counter;
-use super::code::{self, Coder, Journal, Served};
+use super::code::{Coder, Journal, Served};
 use super::helpers::Helpers;
 use super::java::{Expr, Method, Stmt};
 use super::pool::{Needs, Pool};
@@ -153,9 +153,7 @@ fn callees_first(program: &Program) -> Vec<(RoutineId, Option<InstanceId>)> {
             order.push((id, here));
         } else if let Some(here) = waiting.remove(&id) {
             stack.push((id, Some(here)));
-            stack.extend(
-                code::callees(&program.routines[id]).into_iter().map(|callee| (callee, None)),
-            );
+            stack.extend(program.routines[id].calls.iter().map(|&callee| (callee, None)));
         }
     }
     order

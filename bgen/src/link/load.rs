@@ -1,7 +1,5 @@
 //! Follows links from the root, and parses each component that they lead to.
 
-use std::collections::VecDeque;
-
 use foldhash::{HashMap, HashSet};
 
 use super::catalog::{Catalog, EntryId, Tier};
@@ -10,7 +8,10 @@ use crate::diagnostic::{Diagnostic, Severity, Sink, Sources, Span};
 use crate::options::Options;
 use crate::source::{Input, Reader};
 use crate::syntax::{self, Component, ComponentKind, Context, Words};
-use crate::{Text, limits};
+use crate::{Text, limits, parallel};
+
+/// With less text than this for each, a thread costs more than it saves.
+const BYTES_PER_THREAD: usize = 50_000;
 
 /// `None` means that an error was reported.
 pub fn link(
@@ -30,15 +31,19 @@ pub fn link(
         words,
         modules: Vec::new(),
         by_name: HashMap::default(),
-        pending: VecDeque::new(),
+        pending: Vec::new(),
+        parsed: HashMap::default(),
         components: 0,
     };
     loader.refuse_headless_files();
     if !loader.sink.has_errors() {
         loader.load_root();
     }
-    while let Some(request) = loader.pending.pop_front() {
-        loader.serve(request);
+    while !loader.pending.is_empty() {
+        let requests = std::mem::take(&mut loader.pending);
+        let chains: Vec<_> = requests.into_iter().filter_map(|it| loader.serve(it)).collect();
+        loader.parse_ahead(&chains);
+        chains.iter().for_each(|chain| loader.extend(chain));
     }
     let Loader { modules, by_name, .. } = loader;
     if sink.has_errors() {
@@ -57,7 +62,9 @@ struct Loader<'a> {
     words: &'a mut Words,
     modules: Vec<Loading>,
     by_name: HashMap<Text, usize>,
-    pending: VecDeque<Request>,
+    pending: Vec<Request>,
+    /// Components that were parsed before their turn.
+    parsed: HashMap<EntryId, Component>,
     components: usize,
 }
 
@@ -75,6 +82,14 @@ struct Request {
     name: Text,
     span: Span,
     from: EntryId,
+    runs: bool,
+}
+
+/// The components that a module is to have.
+struct Chain {
+    module: usize,
+    entries: Vec<EntryId>,
+    /// Whether the code of the last one is needed.
     runs: bool,
 }
 
@@ -110,11 +125,11 @@ impl Loader<'_> {
         } else {
             self.implementation(given, None).unwrap_or(given)
         };
-        let mut chain = self.catalog.ancestry(last);
-        chain.reverse();
-        let index = self.add_module(chain[0]);
-        self.modules[index].runs = true;
-        self.extend(index, &chain);
+        let mut entries = self.catalog.ancestry(last);
+        entries.reverse();
+        let module = self.add_module(entries[0]);
+        (self.modules[module].runs, self.modules[module].is_read) = (true, true);
+        self.extend(&Chain { module, entries, runs: true });
     }
 
     fn is_from_spec(&self, entry: EntryId) -> bool {
@@ -133,21 +148,21 @@ impl Loader<'_> {
         self.catalog.implementation(start, client, self.sink)
     }
 
-    fn serve(&mut self, request: Request) {
+    /// What is left to read of the module that is asked for.
+    fn serve(&mut self, request: Request) -> Option<Chain> {
         let known = self.by_name.get(&request.name).copied();
-        let Some(index) = known.or_else(|| self.find_machine(&request)) else { return };
-        let machine = self.modules[index].machine;
-        if request.runs && !self.modules[index].runs {
-            self.modules[index].runs = true;
-            let last =
-                self.implementation(machine, Some((request.from, request.span))).unwrap_or(machine);
-            let mut chain = self.catalog.ancestry(last);
-            chain.reverse();
-            chain[0] = machine;
-            self.extend(index, &chain);
-        } else if !self.modules[index].is_read {
-            self.extend(index, &[machine]);
+        let module = known.or_else(|| self.find_machine(&request))?;
+        let loading = &mut self.modules[module];
+        let (machine, was_read) = (loading.machine, std::mem::replace(&mut loading.is_read, true));
+        if !request.runs || std::mem::replace(&mut loading.runs, true) {
+            return (!was_read).then(|| Chain { module, entries: vec![machine], runs: false });
         }
+        let last =
+            self.implementation(machine, Some((request.from, request.span))).unwrap_or(machine);
+        let mut entries = self.catalog.ancestry(last);
+        entries.reverse();
+        entries[0] = machine;
+        Some(Chain { module, entries, runs: true })
     }
 
     fn find_machine(&mut self, request: &Request) -> Option<usize> {
@@ -229,8 +244,7 @@ impl Loader<'_> {
     }
 
     /// Parses the components of `chain` that the module lacks, and asks for what they link to.
-    fn extend(&mut self, index: usize, chain: &[EntryId]) {
-        self.modules[index].is_read = true;
+    fn extend(&mut self, &Chain { module: index, entries: ref chain, runs }: &Chain) {
         for (position, &entry) in chain.iter().enumerate() {
             if position >= self.modules[index].module.components.len() {
                 let Some(component) = self.parse(entry) else {
@@ -245,7 +259,7 @@ impl Loader<'_> {
                 );
                 self.modules[index].module.components.push(component);
             }
-            let runs = self.modules[index].runs && position + 1 == chain.len();
+            let runs = runs && position + 1 == chain.len();
             let component = &self.modules[index].module.components[position];
             let request = |name, span, runs| Request { name, span, from: entry, runs };
             self.pending.extend(component.links.iter().map(|link| {
@@ -275,6 +289,31 @@ impl Loader<'_> {
         self.sink.push(Diagnostic::error(code, name.span, format!("`{}` {problem}", name.text)));
     }
 
+    /// Shares out the components that need nothing but their own text.
+    fn parse_ahead(&mut self, chains: &[Chain]) {
+        let lacking = chains.iter().flat_map(|chain| {
+            chain.entries.iter().skip(self.modules[chain.module].module.components.len())
+        });
+        let mut texts = Vec::new();
+        for &entry in lacking.take(limits::COMPONENTS.saturating_sub(self.components)) {
+            // A file that cannot be read is reported in its turn.
+            if let Ok(file) = self.catalog.load(self.catalog.entries[entry].file, self.sources) {
+                texts.push((entry, file, self.catalog.entries[entry].outline.range.clone()));
+            }
+        }
+        let bytes = texts.iter().map(|(_, _, range)| range.len()).sum();
+        let threads = parallel::threads(bytes, BYTES_PER_THREAD).min(texts.len());
+        if threads > 1 {
+            let (sources, is_strict) = (&*self.sources, self.sink.is_strict());
+            let mut words: Vec<_> = (0..threads).map(|_| Words::default()).collect();
+            let parsed =
+                parallel::map_with(&mut words, texts.into_iter(), |words, (entry, file, range)| {
+                    Some((entry, syntax::parse_alone(words, sources, file, range, is_strict)?))
+                });
+            self.parsed.extend(parsed.into_iter().flatten());
+        }
+    }
+
     fn parse(&mut self, entry: EntryId) -> Option<Component> {
         self.components += 1;
         if self.components > limits::COMPONENTS {
@@ -282,6 +321,9 @@ impl Loader<'_> {
             let message = format!("the development has more than the limit of {limit} components");
             self.sink.push(Diagnostic::error(codes::TOO_MANY_COMPONENTS, Span::NOWHERE, message));
             return None;
+        }
+        if let Some(component) = self.parsed.remove(&entry) {
+            return Some(component);
         }
         let loaded = self.catalog.load(self.catalog.entries[entry].file, self.sources);
         let file = loaded.map_err(|error| self.sink.push(error)).ok()?;

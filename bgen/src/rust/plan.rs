@@ -7,9 +7,10 @@ use super::names::{self, Name, Scope, camel, shouty, snake};
 use super::repr::{Repr, Types};
 use crate::arena::Arena;
 use crate::ir::{
-    self, ConstantId, ExprKind, InstanceId, InstanceKind, Node, Program, RoutineId, RoutineKind,
-    SiteId, UnitId, VariableId,
+    self, ConstantId, ExprKind, InstanceId, InstanceKind, Node, Program, Routine, RoutineId,
+    RoutineKind, SiteId, Type, UnitId, VariableId,
 };
+use crate::parallel;
 
 /// From this size on, a machine can also be started where it lies.
 const IN_PLACE_BYTES: usize = 1024;
@@ -240,15 +241,13 @@ impl<'a> Plan<'a> {
         let program = self.program;
         let methods = self.units.iter().flat_map(|unit| &self.layouts[unit].routines).copied();
         let mut counts = HashMap::default();
-        for id in std::iter::once(program.start).chain(methods).chain(self.used_functions()) {
-            walk_routine(program, id, &mut |node| {
-                let Some(site) = ir::site_of(node) else { return };
-                self.sites.entry(site).or_insert_with(|| {
-                    let kind = program.sites[site].kind;
-                    let count = counts.entry(kind).or_insert(0);
-                    *count += 1;
-                    Name::fixed(&format!("{}_{count}", shouty(super::error::kind_name(kind))))
-                });
+        let routines = std::iter::once(program.start).chain(methods).chain(self.used_functions());
+        for &site in routines.flat_map(|id| &program.routines[id].checks) {
+            self.sites.entry(site).or_insert_with(|| {
+                let kind = program.sites[site].kind;
+                let count = counts.entry(kind).or_insert(0);
+                *count += 1;
+                Name::fixed(&format!("{}_{count}", shouty(super::error::kind_name(kind))))
             });
         }
     }
@@ -286,11 +285,6 @@ pub fn holds_state(program: &Program, instance: InstanceId) -> bool {
     unit.kind != InstanceKind::Translated
         || !unit.variables.is_empty()
         || program.instances[instance].children.iter().any(|&child| holds_state(program, child))
-}
-
-fn walk_routine<'a>(program: &'a Program, id: RoutineId, visit: &mut impl FnMut(Node<'a>)) {
-    ir::walk(&program.routines[id].guard, visit);
-    ir::walk(&program.routines[id].body, visit);
 }
 
 /// The root, then each unit with state or with code that is used.
@@ -332,17 +326,28 @@ fn declare_records(program: &Program, units: &[UnitId], types: &mut Types, items
         types.declare(&constant.ty, items);
     }
     // Elsewhere a literal takes the type of the place that it goes to.
-    for id in routines {
-        walk_routine(program, id, &mut |node| {
+    let threads = ir::threads(routines.len());
+    let found = parallel::map(threads, routines.iter(), |&id| operand_types(&program.routines[id]));
+    found.into_iter().flatten().for_each(|ty| types.declare(&ty, items));
+}
+
+/// The types of the aggregates that a routine compares or takes a part of.
+fn operand_types(routine: &Routine) -> Vec<Type> {
+    let mut types = Vec::new();
+    for block in [&routine.guard, &routine.body] {
+        ir::walk(block, &mut |node| {
             if let Node::Expr(expr) = node
                 && let ExprKind::Compare(_, whole, _)
                 | ExprKind::Cell(whole, _)
                 | ExprKind::Field(whole, _) = &expr.kind
+                && whole.ty.is_aggregate()
+                && types.last() != Some(&whole.ty)
             {
-                types.declare(&whole.ty, items);
+                types.push(whole.ty.clone());
             }
         });
     }
+    types
 }
 
 fn read_variables(program: &Program) -> HashSet<VariableId> {

@@ -1,21 +1,13 @@
 //! The text of every routine. This is nearly all of the work, so a large program's is shared out.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
-
 use foldhash::HashMap;
 
 use super::body;
 use super::error::Used;
 use super::format::Output;
 use super::plan::Plan;
-use crate::ir::{InstanceKind, Program, RoutineId, RoutineKind};
-
-/// With fewer routines than this for each, a thread costs more than it saves.
-const ROUTINES_PER_THREAD: usize = 100;
-const MOST_THREADS: usize = 4;
-/// Enough for the nesting that the IR allows.
-const STACK_BYTES: usize = 64 << 20;
+use crate::ir::{self, InstanceKind, Program, RoutineId, RoutineKind};
+use crate::parallel;
 
 pub type Texts = HashMap<RoutineId, Output>;
 
@@ -25,36 +17,11 @@ pub fn write(plan: &Plan, used: &mut Used) -> Texts {
         plan.units.iter().filter(|&&id| plan.program.units[id].kind == InstanceKind::Translated);
     let methods = units.flat_map(|unit| &plan.layouts[unit].routines).copied();
     let routines: Vec<_> = methods.chain(plan.used_functions()).collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let (mut texts, mut used) = (Texts::default(), Used::default());
-        while let Some(&id) = routines.get(next.fetch_add(1, Ordering::Relaxed)) {
-            texts.insert(id, text(plan, id, &mut used));
-        }
-        (texts, used)
-    };
-    let threads = match routines.len() / ROUTINES_PER_THREAD {
-        0 | 1 => 1,
-        wanted => {
-            thread::available_parallelism().map_or(1, usize::from).min(wanted).min(MOST_THREADS)
-        }
-    };
-    thread::scope(|scope| {
-        // This thread works too, so it does not matter if no other can be had.
-        let spawn =
-            |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-        let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
-        let own = work();
-        let others = helpers
-            .into_iter()
-            .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        let mut all = Texts::default();
-        for (texts, also_used) in std::iter::once(own).chain(others) {
-            all.extend(texts);
-            used.extend(also_used);
-        }
-        all
-    })
+    let mut uses: Vec<_> = (0..ir::threads(routines.len())).map(|_| Used::default()).collect();
+    let texts =
+        parallel::map_with(&mut uses, routines.into_iter(), |used, id| (id, text(plan, id, used)));
+    uses.into_iter().for_each(|also_used| used.extend(also_used));
+    texts.into_iter().collect()
 }
 
 fn text(plan: &Plan, id: RoutineId, used: &mut Used) -> Output {

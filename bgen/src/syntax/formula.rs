@@ -6,6 +6,7 @@
 use num_bigint::BigInt;
 
 use super::Ident;
+use super::keywords::TreeWord;
 use crate::Text;
 use crate::diagnostic::Span;
 
@@ -36,7 +37,7 @@ pub enum ExprKind<N = Ident, T = ()> {
     /// An operator or keyword with its operands, in the order of the text.
     Op(Op, Vec<Expr<N, T>>),
     /// The bound names, then the parts that [`Binder`] lists.
-    Bind(Binder, Vec<N>, Vec<Expr<N, T>>),
+    Bind(Binder, Box<[N]>, Box<[Expr<N, T>]>),
     /// `record'label`.
     Field(Box<Expr<N, T>>, Text),
     /// `rec(label: value, ...)`. An omitted label is empty until typing fills it in, and typing
@@ -217,7 +218,17 @@ pub enum Op {
     Drop,
 
     /// A keyword on trees, such as `btree` or `father`.
-    Tree(&'static str),
+    Tree(TreeWord),
+}
+
+impl<N, T> ExprKind<N, T> {
+    pub fn bind(
+        binder: Binder,
+        names: impl Into<Box<[N]>>,
+        parts: impl Into<Box<[Expr<N, T>]>>,
+    ) -> Self {
+        Self::Bind(binder, names.into(), parts.into())
+    }
 }
 
 impl<N, T> Expr<N, T> {
@@ -246,7 +257,8 @@ impl<N, T> Expr<N, T> {
 
     pub fn children(&self) -> impl Iterator<Item = &Self> {
         let (plain, labelled): (&[Self], &[(Text, Self)]) = match &self.kind {
-            ExprKind::Op(_, parts) | ExprKind::Bind(_, _, parts) => (parts, &[]),
+            ExprKind::Op(_, parts) => (parts, &[]),
+            ExprKind::Bind(_, _, parts) => (parts, &[]),
             ExprKind::Field(record, _) => (std::slice::from_ref(record), &[]),
             ExprKind::Record(fields) | ExprKind::Struct(fields) => (&[], fields),
             _ => (&[], &[]),
@@ -256,7 +268,8 @@ impl<N, T> Expr<N, T> {
 
     pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Self> {
         let (plain, labelled): (&mut [Self], &mut [(Text, Self)]) = match &mut self.kind {
-            ExprKind::Op(_, parts) | ExprKind::Bind(_, _, parts) => (parts, &mut []),
+            ExprKind::Op(_, parts) => (parts, &mut []),
+            ExprKind::Bind(_, _, parts) => (parts, &mut []),
             ExprKind::Field(record, _) => (std::slice::from_mut(record), &mut []),
             ExprKind::Record(fields) | ExprKind::Struct(fields) => (&mut [], fields),
             _ => (&mut [], &mut []),

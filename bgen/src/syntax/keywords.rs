@@ -11,9 +11,20 @@ const TREE_WORDS: [&str; 18] = [
     "father", "son", "subtree", "arity", "bin", "left", "right", "infix",
 ];
 
+/// One of [`TREE_WORDS`] by its position, which keeps every formula small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TreeWord(u8);
+
+impl TreeWord {
+    pub fn spelling(self) -> &'static str {
+        TREE_WORDS[usize::from(self.0)]
+    }
+}
+
 /// The operator that a word or symbol spells.
 pub fn operator(text: &str) -> Option<Op> {
-    Op::spelt(text).or_else(|| TREE_WORDS.into_iter().find(|&word| word == text).map(Op::Tree))
+    let tree = || (0..).zip(TREE_WORDS).find(|&(_, word)| word == text);
+    Op::spelt(text).or_else(|| tree().map(|(position, _)| Op::Tree(TreeWord(position))))
 }
 
 pub fn binder(text: &str) -> Option<Binder> {

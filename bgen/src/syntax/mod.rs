@@ -20,7 +20,7 @@ pub use component::{Component, Declaration, Link, Operation, Ramification, SetDe
 pub use formula::{Binder, Expr, ExprKind, Op};
 pub use notation::Notation;
 pub use outline::{Outline, outline};
-pub use parse::parse;
+pub use parse::{parse, parse_alone};
 pub use substitution::{Subst, SubstKind};
 pub use token::Words;
 

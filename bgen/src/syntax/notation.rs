@@ -70,7 +70,7 @@ macro_rules! operators {
                     $($(Op::$op => ($text, $notation),)+)+
                     Op::Difference => Op::Subtract.written(),
                     Op::Product => Op::Multiply.written(),
-                    Op::Tree(word) => (word, Function(1)),
+                    Op::Tree(word) => (word.spelling(), Function(1)),
                     Op::BitAnd => ("bit_and", Function(2)),
                     Op::BitOr => ("bit_or", Function(2)),
                     Op::BitXor => ("bit_xor", Function(2)),

@@ -65,7 +65,7 @@ fn formula() -> BoxedStrategy<Expr> {
     let forms = [Op::Apply, Op::Image, Op::Compose, Op::ParallelProduct];
     let tree = leaf.prop_map(node).prop_recursive(5, 32, 3, move |inner| {
         let op = |(op, operands)| ExprKind::Op(op, operands);
-        let bind = |(binder, names, parts)| ExprKind::Bind(binder, names, parts);
+        let bind = |(binder, names, parts)| ExprKind::bind(binder, names, parts);
         let fields = |labels: &'static [&'static str]| vec((select(labels).prop_map(Text::from), inner.clone()), 1..3);
         let kind = prop_oneof![
             12 => (operators(infix, &forms), vec(inner.clone(), 2)).prop_map(op),

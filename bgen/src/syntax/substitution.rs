@@ -91,67 +91,101 @@ pub enum SubstKind<N = Ident, T = ()> {
     },
 }
 
-/// Lists the parts of a substitution, by shared or by unique reference.
+/// Calls `$formula` and `$body` on the parts of a substitution, by shared or by unique reference.
 macro_rules! parts {
-    ($kind:expr, $($reference:tt)+) => {{
-        let (mut formulas, mut bodies) = (Vec::new(), Vec::new());
+    ($kind:expr, $formula:ident, $body:ident) => {
         match $kind {
             SubstKind::Skip => {}
             SubstKind::Assign { targets: first, values: second }
             | SubstKind::Call { outputs: first, inputs: second, .. } => {
-                formulas.extend(first);
-                formulas.extend(second);
+                first.into_iter().chain(second).for_each($formula);
             }
-            SubstKind::BecomesIn { targets, set: formula }
-            | SubstKind::BecomesSuchThat { targets, predicate: formula } => {
-                formulas.extend(targets);
-                formulas.push($($reference)+ **formula);
+            SubstKind::BecomesIn { targets, set: last }
+            | SubstKind::BecomesSuchThat { targets, predicate: last } => {
+                targets.into_iter().for_each(&mut $formula);
+                $formula(last);
             }
             SubstKind::Sequence(parts) | SubstKind::Parallel(parts) | SubstKind::Choice(parts) => {
-                bodies.extend(parts);
+                parts.into_iter().for_each($body);
             }
             SubstKind::Pre { condition, body }
             | SubstKind::Assert { condition, body }
             | SubstKind::Any { predicate: condition, body, .. }
             | SubstKind::Let { predicate: condition, body, .. } => {
-                formulas.push($($reference)+ **condition);
-                bodies.push($($reference)+ **body);
+                $formula(condition);
+                $body(body);
             }
             SubstKind::If { branches, otherwise } | SubstKind::Select { branches, otherwise } => {
                 for (condition, body) in branches {
-                    formulas.push(condition);
-                    bodies.push(body);
+                    $formula(condition);
+                    $body(body);
                 }
-                bodies.extend(otherwise.into_iter().map(|body| $($reference)+ **body));
+                otherwise.into_iter().for_each(|body| $body(body));
             }
             SubstKind::Case { selector, arms, otherwise } => {
-                formulas.push($($reference)+ **selector);
+                $formula(selector);
                 for (labels, body) in arms {
-                    formulas.extend(labels);
-                    bodies.push(body);
+                    labels.into_iter().for_each(&mut $formula);
+                    $body(body);
                 }
-                bodies.extend(otherwise.into_iter().map(|body| $($reference)+ **body));
+                otherwise.into_iter().for_each(|body| $body(body));
             }
-            SubstKind::Var { body, .. } => bodies.push($($reference)+ **body),
+            SubstKind::Var { body, .. } => $body(body),
             SubstKind::While { condition, body, invariant, variant } => {
-                formulas.push($($reference)+ **condition);
-                let annotations = invariant.into_iter().chain(variant);
-                formulas.extend(annotations.map(|formula| $($reference)+ **formula));
-                bodies.push($($reference)+ **body);
+                $formula(condition);
+                invariant.into_iter().chain(variant).for_each(|annotation| $formula(annotation));
+                $body(body);
             }
         }
-        (formulas, bodies)
-    }};
+    };
 }
 
 impl<N, T> Subst<N, T> {
-    /// The formulas of this node, targets and annotations included, and its direct substitutions.
+    fn for_parts<'a>(
+        &'a self,
+        mut formula: impl FnMut(&'a Expr<N, T>),
+        mut body: impl FnMut(&'a Self),
+    ) {
+        parts!(&self.kind, formula, body);
+    }
+
+    fn for_parts_mut<'a>(
+        &'a mut self,
+        mut formula: impl FnMut(&'a mut Expr<N, T>),
+        mut body: impl FnMut(&'a mut Self),
+    ) {
+        parts!(&mut self.kind, formula, body);
+    }
+
+    /// Visits the formulas of this node, targets and annotations included.
+    pub fn for_formulas<'a>(&'a self, visit: impl FnMut(&'a Expr<N, T>)) {
+        self.for_parts(visit, |_| ());
+    }
+
+    pub fn for_formulas_mut(&mut self, visit: impl FnMut(&mut Expr<N, T>)) {
+        self.for_parts_mut(visit, |_| ());
+    }
+
+    /// Visits the direct substitutions.
+    pub fn for_bodies<'a>(&'a self, visit: impl FnMut(&'a Self)) {
+        self.for_parts(|_| (), visit);
+    }
+
+    pub fn for_bodies_mut(&mut self, visit: impl FnMut(&mut Self)) {
+        self.for_parts_mut(|_| (), visit);
+    }
+
+    /// The formulas and the direct substitutions, as lists.
     pub fn parts(&self) -> (Vec<&Expr<N, T>>, Vec<&Self>) {
-        parts!(&self.kind, &)
+        let (mut formulas, mut bodies) = (Vec::new(), Vec::new());
+        self.for_parts(|formula| formulas.push(formula), |body| bodies.push(body));
+        (formulas, bodies)
     }
 
     pub fn parts_mut(&mut self) -> (Vec<&mut Expr<N, T>>, Vec<&mut Self>) {
-        parts!(&mut self.kind, &mut)
+        let (mut formulas, mut bodies) = (Vec::new(), Vec::new());
+        self.for_parts_mut(|formula| formulas.push(formula), |body| bodies.push(body));
+        (formulas, bodies)
     }
 
     /// What this node itself assigns.
@@ -168,7 +202,7 @@ impl<N, T> Subst<N, T> {
     /// Visits this node and all below it, parents first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
-        self.parts().1.into_iter().for_each(|body| body.walk(visit));
+        self.for_bodies(|body| body.walk(visit));
     }
 
     /// Visits every name: data, operations and declarations.
@@ -180,8 +214,7 @@ impl<N, T> Subst<N, T> {
             | SubstKind::Var { names, .. } => names.iter_mut().for_each(&mut *visit),
             _ => {}
         }
-        let (formulas, bodies) = self.parts_mut();
-        formulas.into_iter().for_each(|formula| formula.rename(visit));
-        bodies.into_iter().for_each(|body| body.rename(visit));
+        self.for_formulas_mut(|formula| formula.rename(visit));
+        self.for_bodies_mut(|body| body.rename(visit));
     }
 }

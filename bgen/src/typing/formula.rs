@@ -87,7 +87,7 @@ impl Checker<'_> {
             ExprKind::String(text) => (ExprKind::String(text), Ty::STRING),
             ExprKind::Op(op, operands) if self.is_hidden(op) => self.own_word(op, operands, span),
             ExprKind::Op(op, operands) => self.operator(op, operands, span),
-            ExprKind::Bind(binder, names, parts) => self.binder(binder, &names, parts),
+            ExprKind::Bind(binder, names, parts) => self.binder(binder, &names, parts.into()),
             ExprKind::Field(record, label) => self.field(*record, label, span),
             ExprKind::Record(fields) => self.record(fields),
             ExprKind::Struct(fields) => self.structure(fields),
@@ -300,7 +300,7 @@ impl Checker<'_> {
             Binder::Union | Binder::Inter => self.apply(signature(Op::Union, 2), &body),
             Binder::Let => body[0].0,
         };
-        (ExprKind::Bind(binder, symbols, drafts), ty)
+        (ExprKind::bind(binder, symbols, drafts), ty)
     }
 
     /// The type of `a, b, c`.

@@ -118,7 +118,7 @@ pub fn signature(op: Op, count: usize) -> Signature {
         Prepend => (&[A, SEQUENCE], SEQUENCE),
         Append => (&[SEQUENCE, A], SEQUENCE),
         Take | Drop => (&[SEQUENCE, INTEGER], SEQUENCE),
-        Tree(word) => of_trees(word, count),
+        Tree(word) => of_trees(word.spelling(), count),
     }
 }
 

@@ -127,7 +127,7 @@ impl Checker<'_> {
                 ExprKind::Op(op, self.settle_all(operands))
             }
             ExprKind::Bind(binder, names, parts) => {
-                ExprKind::Bind(binder, names, self.settle_all(parts))
+                ExprKind::bind(binder, names, self.settle_all(parts.into()))
             }
             ExprKind::Field(record, label) => ExprKind::Field(self.settle_boxed(*record), label),
             ExprKind::Record(fields) => ExprKind::Record(self.settle_fields(fields, written, span)),

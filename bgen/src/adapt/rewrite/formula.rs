@@ -57,7 +57,7 @@ impl Rewriter<'_> {
             ExprKind::Real(text) => New::Real(text.clone()),
             ExprKind::String(text) => New::String(text.clone()),
             ExprKind::Op(op, _) => New::Op(*op, parts),
-            ExprKind::Bind(binder, names, _) => New::Bind(*binder, self.idents(names), parts),
+            ExprKind::Bind(binder, names, _) => New::bind(*binder, self.idents(names), parts),
             ExprKind::Field(_, label) => New::Field(Box::new(parts.remove(0)), label.clone()),
             ExprKind::Record(fields) => New::Record(labelled(fields, parts)),
             ExprKind::Struct(fields) => New::Struct(labelled(fields, parts)),
@@ -100,7 +100,7 @@ impl Rewriter<'_> {
     fn maplets(&mut self, function: &Expr, cell: &Layout) -> Option<syntax::Expr> {
         if let ExprKind::Bind(Binder::Lambda, names, parts) = &function.kind {
             let parts = vec![self.wide(parts.first()?), self.card(parts.get(1)?, cell)];
-            return Some(node(syntax::ExprKind::Bind(Binder::Lambda, self.idents(names), parts)));
+            return Some(node(syntax::ExprKind::bind(Binder::Lambda, self.idents(names), parts)));
         }
         let (operator, operands) = function.as_op()?;
         let operands: Vec<_> = match (operator, operands) {

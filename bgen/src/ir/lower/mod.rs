@@ -63,7 +63,7 @@ pub fn program<'p>(
         target,
         sink,
         program,
-        sites: Sites::default(),
+        sites: Sites::new(checked),
         known: Known::default(),
         context: Context::new(Program::ROOT),
         unrolled: 0,

@@ -23,6 +23,8 @@ impl Routine {
             inputs: Vec::new(),
             outputs: Vec::new(),
             locals: Vec::new(),
+            calls: Vec::new(),
+            checks: Vec::new(),
             guard: Vec::new(),
             body: Vec::new(),
             effects: Effects::default(),

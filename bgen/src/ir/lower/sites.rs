@@ -6,7 +6,7 @@ use crate::arena::Arena;
 use crate::b0;
 use crate::diagnostic::{Sources, Span};
 use crate::interval::Interval;
-use crate::ir::{Failure, Program, RoutineId, Site, SiteId, effects, walk};
+use crate::ir::{Failure, Program, RoutineId, Site, SiteId};
 use crate::typing::{self, SymbolId};
 
 #[derive(Clone)]
@@ -24,45 +24,38 @@ pub enum Demand {
     Words(&'static str),
 }
 
-#[derive(Default)]
-pub struct Sites<'p>(Arena<SiteId, (Failure, Subject<'p>, Demand)>);
+pub struct Sites<'p> {
+    checked: &'p b0::Program,
+    origins: Arena<SiteId, (Failure, Subject<'p>, Demand)>,
+}
 
-impl Sites<'_> {
+impl<'p> Sites<'p> {
+    pub fn new(checked: &'p b0::Program) -> Self {
+        Self { checked, origins: Arena::default() }
+    }
+
     pub fn kind(&self, site: SiteId) -> Failure {
-        self.0[site].0
+        self.origins[site].0
     }
 
     /// Fills in the sites that these routines still use.
-    pub fn describe(
-        &self,
-        program: &mut Program,
-        routines: &[RoutineId],
-        checked: &b0::Program,
-        sources: &Sources,
-    ) {
+    pub fn describe(&self, program: &mut Program, routines: &[RoutineId], sources: &Sources) {
         let blank: Text = "".into();
-        let sites = self.0.values().map(|&(kind, ..)| Site {
+        let sites = self.origins.values().map(|&(kind, ..)| Site {
             kind,
             file: blank.clone(),
             line: 0,
             condition: blank.clone(),
         });
         let mut sites: Arena<SiteId, Site> = sites.collect();
-        for &routine in routines {
-            let routine = &program.routines[routine];
-            for block in [&routine.guard, &routine.body] {
-                walk(block, &mut |node| {
-                    if let Some(site) = effects::site_of(node) {
-                        sites[site] = self.site(site, checked, sources);
-                    }
-                });
-            }
+        for &site in routines.iter().flat_map(|&routine| &program.routines[routine].checks) {
+            sites[site] = self.site(site, sources);
         }
         program.sites = sites;
     }
 
-    fn site(&self, site: SiteId, checked: &b0::Program, sources: &Sources) -> Site {
-        let (kind, subject, demand) = &self.0[site];
+    fn site(&self, site: SiteId, sources: &Sources) -> Site {
+        let (checked, (kind, subject, demand)) = (self.checked, &self.origins[site]);
         let (text, span) = match subject {
             Subject::Formula(formula) => (checked.describe(formula), formula.span),
             Subject::Datum(symbol, span) => (checked.symbols[*symbol].name.clone(), *span),
@@ -87,7 +80,7 @@ impl Sites<'_> {
 
 impl<'p> Lowerer<'p, '_> {
     pub(super) fn site(&mut self, kind: Failure, subject: Subject<'p>, demand: Demand) -> SiteId {
-        self.context.failure.unwrap_or_else(|| self.sites.0.push((kind, subject, demand)))
+        self.context.failure.unwrap_or_else(|| self.sites.origins.push((kind, subject, demand)))
     }
 
     /// The site for a datum that must have its `shape`.

@@ -19,7 +19,7 @@ pub struct Summary {
     /// The inputs and the shared state at the calls that this round has met.
     pub entry: Option<BTreeMap<Slot, Interval>>,
     /// The outputs and the shared state when it last returned.
-    exit: BTreeMap<Slot, Interval>,
+    pub exit: BTreeMap<Slot, Interval>,
 }
 
 impl Summary {
@@ -43,23 +43,35 @@ impl Summary {
             exit: BTreeMap::new(),
         }
     }
+
+    pub fn enter_with(&mut self, passed: Vec<(Slot, Interval)>) {
+        let entry = self.entry.get_or_insert_default();
+        for (slot, range) in passed {
+            entry.entry(slot).and_modify(|all| *all = all.hull(range)).or_insert(range);
+        }
+    }
 }
 
 impl Analysis<'_> {
-    pub(super) fn routine(&mut self, id: RoutineId, routine: &mut Routine, is_entry: bool) {
+    /// Returns its new [`Summary::exit`], unless it is passed over.
+    pub(super) fn routine(
+        mut self,
+        id: RoutineId,
+        routine: &mut Routine,
+        is_entry: bool,
+    ) -> Option<BTreeMap<Slot, Interval>> {
         let mark = self.facts.mark();
-        let summary = &self.summaries[&id];
-        let (shared, entry) = (summary.shared.clone(), summary.entry.clone());
-        match entry.filter(|_| self.round != Round::Results && !is_entry) {
+        let Summary { shared, entry, .. } = &self.summaries[id];
+        match entry.as_ref().filter(|_| self.round != Round::Results && !is_entry) {
             Some(entry) => {
-                entry.into_iter().for_each(|(slot, range)| {
+                entry.iter().for_each(|(&slot, &range)| {
                     self.facts.set(slot, Fact { range, drift: Interval::ALL })
                 });
             }
             // No call to it is left, so it will be dropped.
-            None if self.round == Round::Rewrite && !is_entry => return,
+            None if self.round == Round::Rewrite && !is_entry => return None,
             None => {
-                for &variable in routine.inputs.iter().chain(&shared) {
+                for &variable in routine.inputs.iter().chain(shared) {
                     if let Some(range) = self.program.variables[variable].ty.range() {
                         self.facts
                             .set(self.slots.first(variable), Fact { range, drift: Interval::ALL });
@@ -76,21 +88,19 @@ impl Analysis<'_> {
             self.block(&mut routine.body);
         }
         let slots =
-            routine.outputs.iter().chain(&shared).flat_map(|&variable| self.slots.of(variable));
+            routine.outputs.iter().chain(shared).flat_map(|&variable| self.slots.of(variable));
         let exit = slots.map(|slot| (slot, self.facts.get(slot).range)).collect();
-        self.summaries.entry(id).and_modify(|summary| summary.exit = exit);
-        self.stopped = false;
         self.facts.undo(mark);
+        Some(exit)
     }
 
     fn find_combinations(&mut self, routine: &Routine) {
-        self.slots.forget_combinations();
         for block in [&routine.guard, &routine.body] {
             walk(block, &mut |node| {
                 if let Node::Expr(Expr { kind: ExprKind::Arith { op, left, right, .. }, .. }) = node
                     && let (Some(left), Some(right)) = (self.tracked(left), self.tracked(right))
                 {
-                    self.slots.combine(*op, left, right, || self.facts.add());
+                    self.combinations.add(*op, left, right, || self.facts.add());
                 }
             });
         }
@@ -102,15 +112,14 @@ impl Analysis<'_> {
         routine: RoutineId,
         arguments: &mut [Expr],
     ) -> Vec<Vec<Interval>> {
-        let mut passed = Vec::new();
-        for (argument, input) in arguments.iter_mut().zip(self.summaries[&routine].inputs.clone()) {
+        let (summary, mut passed) = (&self.summaries[routine], Vec::new());
+        for (argument, &input) in arguments.iter_mut().zip(&summary.inputs) {
             let (leaves, room) = (self.leaves(argument), self.room(input));
             let leaves: Vec<Interval> =
                 leaves.into_iter().zip(room).map(|(leaf, room)| surviving(leaf, room)).collect();
             self.note_stored(self.slots.first(input), &leaves);
             passed.extend(self.slots.of(input).zip(leaves));
         }
-        let summary = &self.summaries[&routine];
         let shared = summary.shared.iter().flat_map(|&variable| self.slots.of(variable));
         passed.extend(shared.map(|slot| (slot, self.facts.get(slot).range)));
         let result = |&output: &VariableId| {
@@ -119,11 +128,8 @@ impl Analysis<'_> {
             self.slots.of(output).zip(self.room(output)).map(returned).collect()
         };
         let results = summary.outputs.iter().map(result).collect();
-        if let Some(summary) = self.summaries.get_mut(&routine).filter(|_| self.settled) {
-            let entry = summary.entry.get_or_insert_default();
-            for (slot, range) in passed {
-                entry.entry(slot).and_modify(|all| *all = all.hull(range)).or_insert(range);
-            }
+        if self.settled && self.round != Round::Results {
+            self.notes.calls.push((routine, passed));
         }
         results
     }
@@ -142,7 +148,7 @@ impl Analysis<'_> {
     ) {
         let results = self.pass_arguments(routine, inputs);
         inputs.iter().for_each(|input| self.learn(input));
-        let summary = &self.summaries[&routine];
+        let summary = &self.summaries[routine];
         let written = summary.writes.iter().flat_map(|&variable| self.slots.of(variable));
         let after: Vec<(Slot, Interval)> = written
             .map(|slot| (slot, summary.exit.get(&slot).copied().unwrap_or(self.resting[slot])))

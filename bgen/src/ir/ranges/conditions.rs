@@ -175,7 +175,7 @@ impl Analysis<'_> {
         }
         let (Some(left), Some(right)) = (self.tracked(left), self.tracked(right)) else { return };
         for (compare, from, taken) in [(compare, left, right), (compare.mirrored(), right, left)] {
-            if let Some(slot) = self.slots.combination(Arith::Subtract, from, taken)
+            if let Some(slot) = self.combinations.get(Arith::Subtract, from, taken)
                 && let Some(range) = satisfying(compare, Interval::ALL, Interval::point(0))
             {
                 self.facts.narrow(slot, range);

@@ -29,8 +29,7 @@ impl Analysis<'_> {
         if self.settled
             && let ExprKind::Local(variable) | ExprKind::State(_, variable) = expr.kind
         {
-            let read = &mut self.read[self.slots.first(variable)];
-            *read = Some(read.map_or(range, |read| read.hull(range)));
+            self.notes.read.add(self.slots.first(variable), range);
         }
         range
     }
@@ -143,7 +142,7 @@ impl Analysis<'_> {
 
     pub(super) fn combination(&self, expr: &Expr) -> Option<Slot> {
         let ExprKind::Arith { op, left, right, .. } = &expr.kind else { return None };
-        self.slots.combination(*op, self.tracked(left)?, self.tracked(right)?)
+        self.combinations.get(*op, self.tracked(left)?, self.tracked(right)?)
     }
 
     /// The range of each scalar in a value.

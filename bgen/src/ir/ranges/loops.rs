@@ -65,7 +65,7 @@ impl Analysis<'_> {
                 }
             }
             if let Stmt::Call { routine, .. } = stmt {
-                variables.extend(&self.summaries[routine].writes);
+                variables.extend(&self.summaries[*routine].writes);
             }
         });
         let mut room = Head::new();

@@ -5,23 +5,14 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use crate::arena::Arena;
 use crate::interval::Interval;
-use crate::ir::{Arith, Expr, ExprKind, Program, Type, VariableId};
+use crate::ir::{Expr, ExprKind, Program, Type, VariableId};
 
 pub type Slot = usize;
 
-/// Sums and differences of two variables that one variable may take part in.
-const MOST_COMBINATIONS: usize = 8;
-
 pub struct Slots {
     ranges: Arena<VariableId, Range<Slot>>,
-    /// The slots after the variables' hold what is known of `left op right`, which conditions such
-    /// as `balance + amount <= limit` tell and the ranges of the two cannot.
-    combinations: HashMap<(u8, Slot, Slot), Slot>,
-    dependents: HashMap<Slot, Vec<Slot>>,
 }
 
 pub fn leaf_count(ty: &Type) -> usize {
@@ -30,9 +21,12 @@ pub fn leaf_count(ty: &Type) -> usize {
 
 /// Adds all that each scalar of `ty` can hold.
 pub fn add_leaves(program: &Program, ty: &Type, leaves: &mut Vec<Interval>) {
-    match ty.is_aggregate() {
-        true => ty.parts().into_iter().for_each(|part| add_leaves(program, part, leaves)),
-        false => leaves.push(scalar_range(program, ty)),
+    match ty {
+        Type::Array(array) => add_leaves(program, &array.cell, leaves),
+        Type::Record(_) | Type::Pair(_) => {
+            ty.parts().into_iter().for_each(|part| add_leaves(program, part, leaves));
+        }
+        _ => leaves.push(scalar_range(program, ty)),
     }
 }
 
@@ -49,15 +43,6 @@ pub fn field_offset(whole: &Type, index: usize) -> usize {
     whole.parts().into_iter().take(index).map(leaf_count).sum()
 }
 
-fn key(op: Arith, left: Slot, right: Slot) -> Option<(u8, Slot, Slot)> {
-    match op {
-        Arith::Subtract => Some((0, left, right)),
-        Arith::Add => Some((1, left.min(right), left.max(right))),
-        Arith::Multiply => Some((2, left.min(right), left.max(right))),
-        _ => None,
-    }
-}
-
 impl Slots {
     pub fn new(program: &Program) -> Self {
         let mut next = 0;
@@ -66,11 +51,7 @@ impl Slots {
             next += leaf_count(&variable.ty);
             start..next
         });
-        Self {
-            ranges: ranges.collect(),
-            combinations: HashMap::default(),
-            dependents: HashMap::default(),
-        }
+        Self { ranges: ranges.collect() }
     }
 
     /// What each slot holds between operations, by declarations alone.
@@ -108,33 +89,5 @@ impl Slots {
             }
             _ => None,
         }
-    }
-
-    pub fn combination(&self, op: Arith, left: Slot, right: Slot) -> Option<Slot> {
-        self.combinations.get(&key(op, left, right)?).copied()
-    }
-
-    /// Gives `left op right` the slot that `create` makes, unless it has one or there are many.
-    pub fn combine(&mut self, op: Arith, left: Slot, right: Slot, create: impl FnOnce() -> Slot) {
-        let has_room = |slot| self.dependents(slot).len() < MOST_COMBINATIONS;
-        if let Some(key) = key(op, left, right).filter(|key| !self.combinations.contains_key(key))
-            && has_room(left)
-            && has_room(right)
-        {
-            let slot = create();
-            self.combinations.insert(key, slot);
-            [left, right]
-                .into_iter()
-                .for_each(|side| self.dependents.entry(side).or_default().push(slot));
-        }
-    }
-
-    pub fn dependents(&self, slot: Slot) -> &[Slot] {
-        self.dependents.get(&slot).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn forget_combinations(&mut self) {
-        self.combinations.clear();
-        self.dependents.clear();
     }
 }

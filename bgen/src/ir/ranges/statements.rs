@@ -129,7 +129,7 @@ impl Analysis<'_> {
 
     pub(super) fn write(&mut self, slot: Slot, fact: Fact) {
         self.facts.set(slot, fact);
-        for &dependent in self.slots.dependents(slot) {
+        for &dependent in self.combinations.dependents(slot) {
             self.facts.set(dependent, Fact { range: Interval::ALL, drift: Interval::ALL });
         }
     }

@@ -32,7 +32,7 @@ use super::names::Scope;
 use super::pool::{Needs, Pool, Temporaries};
 use super::structure::Structure;
 use crate::diagnostic::Span;
-use crate::ir::{self, Failure, InstanceId, Program, RoutineId, SiteId, VariableId};
+use crate::ir::{Failure, InstanceId, Program, RoutineId, SiteId, VariableId};
 
 /// The deepest chain of calls inside the arithmetic helpers, and the stack that it takes.
 const HELPER_DEPTH: usize = 3;
@@ -82,7 +82,7 @@ impl<'a> Coder<'a> {
         routine: RoutineId,
     ) -> Self {
         let routine = &structure.program.routines[routine];
-        let needs = callees(routine).into_iter().filter_map(|callee| pool.needs.get(&callee));
+        let needs = routine.calls.iter().filter_map(|callee| pool.needs.get(callee));
         let needs = needs.copied().fold(Needs::default(), Needs::max);
         let mut coder = Self::plain(structure, pool, here);
         (coder.name, coder.span, coder.needs) = (&routine.name, routine.span, needs);
@@ -254,19 +254,4 @@ fn throw(status: Expr) -> Stmt {
 
 fn iso(name: &str, value: i16) -> Expr {
     Expr::Named(format!("ISO7816.{name}"), value)
-}
-
-/// The operations and functions that a routine calls itself.
-pub fn callees(routine: &ir::Routine) -> Vec<RoutineId> {
-    let mut found = Vec::new();
-    for block in [&routine.guard, &routine.body] {
-        ir::walk(block, &mut |node| match node {
-            ir::Node::Stmt(ir::Stmt::Call { routine, .. })
-            | ir::Node::Expr(ir::Expr { kind: ir::ExprKind::Apply(routine, _), .. }) => {
-                found.push(*routine);
-            }
-            _ => {}
-        });
-    }
-    found
 }

@@ -260,6 +260,8 @@ fn routine(name: String, kind: RoutineKind) -> Routine {
         inputs: Vec::new(),
         outputs: Vec::new(),
         locals: Vec::new(),
+        calls: Vec::new(),
+        checks: Vec::new(),
         guard: Vec::new(),
         body: Vec::new(),
         effects: Effects::default(),

@@ -43,7 +43,7 @@ pub fn apply(cx: &mut Context, mut tokens: Vec<Token>) -> Option<Vec<Token>> {
 }
 
 /// From the keyword to the next clause or the final END.
-fn find_clause(words: &Words, tokens: &[Token]) -> Option<Range<usize>> {
+pub fn find_clause(words: &Words, tokens: &[Token]) -> Option<Range<usize>> {
     let text = |index| words.text_at(tokens, index);
     let start = (0..tokens.len()).find(|&index| text(index) == "DEFINITIONS")?;
     let last = tokens.len() - usize::from(text(tokens.len() - 1) == "END");

@@ -12,27 +12,56 @@ mod substitution;
 use std::ops::Range;
 
 use super::lexer::Kind;
-use super::token::{Token, Word, Words, past_limit};
+use super::token::{Token, Tokens, Word, Words, past_limit};
 use super::{Component, Context, Ident, codes, comment, definitions, keywords};
-use crate::diagnostic::{Diagnostic, FileId, Sink, Span};
+use crate::diagnostic::{Diagnostic, FileId, Sink, Sources, Span};
 use crate::{Text, limits};
 
 /// Reads the component that fills `range` of `file`. `None` means that an error was reported.
 pub fn parse(cx: &mut Context, file: FileId, range: Range<usize>) -> Option<Component> {
-    let errors = cx.sink.errors();
     let written = cx.words.tokenize(cx.sources, file, range.clone());
-    let written = written.map_err(|error| cx.sink.push(error)).ok()?;
-    let last =
-        written.tokens.last().map_or(Span::new(file, range.start..range.start), |last| last.span);
-    let mut tokens = definitions::apply(cx, written.tokens)?;
-    tokens.push(Token { kind: Kind::End, word: cx.words.intern(""), span: last });
+    let Tokens { tokens, comments } = written.map_err(|error| cx.sink.push(error)).ok()?;
+    let end = end_token(cx.words, &tokens, Span::new(file, range.start..range.start));
+    let mut tokens = definitions::apply(cx, tokens)?;
+    tokens.push(end);
+    component(&Tokens { tokens, comments }, cx.words, &cx.sources.files[file].text, cx.sink)
+}
+
+/// What [`parse`] gives, if the component has no DEFINITIONS and there is nothing to say of it.
+pub fn parse_alone(
+    words: &mut Words,
+    sources: &Sources,
+    file: FileId,
+    range: Range<usize>,
+    is_strict: bool,
+) -> Option<Component> {
+    let mut written = words.tokenize(sources, file, range).ok()?;
+    if definitions::find_clause(words, &written.tokens).is_some() {
+        return None;
+    }
+    written.tokens.push(end_token(words, &written.tokens, Span::NOWHERE));
+    let mut sink = Sink::default();
+    if is_strict {
+        sink.keep_dialect();
+    }
+    let component = component(&written, words, &sources.files[file].text, &mut sink)?;
+    (sink.take_dialect().is_empty() && sink.finish().is_empty()).then_some(component)
+}
+
+fn end_token(words: &mut Words, written: &[Token], start: Span) -> Token {
+    let span = written.last().map_or(start, |last| last.span);
+    Token { kind: Kind::End, word: words.intern(""), span }
+}
+
+fn component(tokens: &Tokens, words: &Words, text: &str, sink: &mut Sink) -> Option<Component> {
+    let errors = sink.errors();
     let mut parser = Parser {
-        tokens: &tokens,
+        tokens: &tokens.tokens,
         position: 0,
-        words: cx.words,
-        text: &cx.sources.files[file].text,
-        comments: &written.comments,
-        sink: cx.sink,
+        words,
+        text,
+        comments: &tokens.comments,
+        sink,
         failed_at: None,
         nesting: 0,
         height: 0,
@@ -40,7 +69,7 @@ pub fn parse(cx: &mut Context, file: FileId, range: Range<usize>) -> Option<Comp
         in_brackets: false,
     };
     let component = parser.component().ok()?;
-    (cx.sink.errors() == errors).then_some(component)
+    (sink.errors() == errors).then_some(component)
 }
 
 /// The error is in the sink.

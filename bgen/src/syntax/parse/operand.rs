@@ -113,7 +113,7 @@ impl Parser<'_> {
         let outside = self.open_bracket()?;
         let items = if self.at("}") { Vec::new() } else { self.items()? };
         let kind = if self.eat("|") {
-            ExprKind::Bind(Binder::Comprehension, self.bound_names(items)?, vec![self.formula()?])
+            ExprKind::bind(Binder::Comprehension, self.bound_names(items)?, vec![self.formula()?])
         } else {
             ExprKind::Op(Op::SetOf, items)
         };
@@ -180,7 +180,7 @@ impl Parser<'_> {
             parts.push(self.formula()?);
         }
         self.close_bracket(")", outside)?;
-        Ok(ExprKind::Bind(binder, names, parts))
+        Ok(ExprKind::bind(binder, names, parts))
     }
 
     fn fields(&mut self, needs_labels: bool) -> Parsed<Vec<(Text, Expr)>> {
@@ -212,7 +212,7 @@ impl Parser<'_> {
             self.expect("BE")?;
             let equations = self.formula()?;
             self.expect("IN")?;
-            ExprKind::Bind(Binder::Let, names, vec![equations, self.formula()?])
+            ExprKind::bind(Binder::Let, names, vec![equations, self.formula()?])
         };
         self.close_bracket("END", outside)?;
         Ok(kind)

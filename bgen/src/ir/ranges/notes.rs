@@ -1,0 +1,46 @@
+//! What a round sees. It is all hulls, so the order in which routines are taken does not matter.
+
+use super::slots::Slot;
+use crate::interval::Interval;
+use crate::ir::RoutineId;
+
+pub struct Notes {
+    /// What has gone into each slot, and what has come out of it.
+    pub stored: Hulls,
+    pub read: Hulls,
+    /// The inputs and the shared state at each call that the callee has yet to be told of.
+    pub calls: Vec<(RoutineId, Vec<(Slot, Interval)>)>,
+}
+
+impl Notes {
+    pub fn new(slots: usize) -> Self {
+        Self { stored: Hulls(vec![None; slots]), read: Hulls(vec![None; slots]), calls: Vec::new() }
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.stored.absorb(other.stored);
+        self.read.absorb(other.read);
+        self.calls.extend(other.calls);
+    }
+}
+
+/// For each slot, the hull of the ranges that were added.
+pub struct Hulls(Vec<Option<Interval>>);
+
+impl Hulls {
+    pub fn get(&self, slot: Slot) -> Option<Interval> {
+        self.0.get(slot).copied().flatten()
+    }
+
+    pub fn add(&mut self, slot: Slot, range: Interval) {
+        if let Some(hull) = self.0.get_mut(slot) {
+            *hull = Some(hull.map_or(range, |hull| hull.hull(range)));
+        }
+    }
+
+    fn absorb(&mut self, other: Self) {
+        for (slot, range) in other.0.into_iter().enumerate() {
+            range.into_iter().for_each(|range| self.add(slot, range));
+        }
+    }
+}
