@@ -6,7 +6,7 @@ use crate::interval::Interval;
 use crate::options::Options;
 use crate::output::File;
 use crate::pipeline::Session;
-use crate::{ir, rust};
+use crate::{ir, parallel, rust};
 
 /// What to generate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,8 +92,11 @@ impl Backend {
     pub fn translate(&self, session: &mut Session) -> Option<Vec<File>> {
         match self {
             Self::Rust => {
-                let program = lower(session, rust::TARGET)?;
-                let (path, text) = (rust::file_name(&program), rust::generate(&program));
+                let checked = session.checked()?;
+                let program = session.lower(&checked, rust::TARGET)?;
+                let threads = ir::threads(program.routines.len());
+                let text = parallel::while_dropping(threads, checked, || rust::generate(&program));
+                let path = rust::file_name(&program);
                 Some(vec![File { path, text, scaffold: false }])
             }
             #[cfg(feature = "javacard")]

@@ -25,6 +25,7 @@ pub use program::*;
 pub use types::*;
 pub use visit::{Node, walk};
 
+use crate::arena::Arena;
 use crate::diagnostic::{Sink, Sources};
 use crate::options::Options;
 use crate::{b0, parallel};
@@ -40,8 +41,7 @@ pub fn lower(
     sink: &mut Sink,
 ) -> Option<Program> {
     let (mut program, sites) = lower::program(checked, target, sources, sink)?;
-    tidy(&mut program);
-    ranges::analyse(&mut program, &|site| {
+ranges::analyse(&mut program, &|site| {
         options.proved && sites.kind(site) != Failure::Precondition
     });
     Some(finish(program, &sites, sources))
@@ -64,16 +64,13 @@ pub fn threads(routines: usize) -> usize {
     parallel::threads(routines, ROUTINES_PER_THREAD)
 }
 
-/// The passes that need nothing but the routine itself, run while it is in the processor's cache.
-fn tidy(program: &mut Program) {
-    parallel::map(threads(program.routines.len()), program.routines.values_mut(), |routine| {
-        liveness::remove_dead_stores(routine, &program.enums);
-        mentions::list(routine);
-    });
+/// What follows a change to a routine's code. It is cheapest while that is in the processor's cache.
+fn tidy(routine: &mut Routine, enums: &Arena<EnumId, Enum>) {
+    liveness::remove_dead_stores(routine, enums);
+    mentions::list(routine);
 }
 
 fn finish(mut program: Program, sites: &lower::Sites, sources: &Sources) -> Program {
-    tidy(&mut program);
     let layers = calls::layers(&program);
     effects::update(&mut program, &layers);
     let routines = layers.concat();

@@ -98,7 +98,7 @@ pub struct Variable {
     pub name: Text,
     pub ty: Type,
     /// For state: the literal that it holds before `start`.
-    pub initial: Option<Expr>,
+    pub initial: Option<Box<Expr>>,
     /// For an integer of the state: the range that it is checked against when an operation returns.
     pub at_rest: Option<Interval>,
     pub span: Span,

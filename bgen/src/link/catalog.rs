@@ -7,14 +7,17 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
-use crate::Text;
 use crate::arena::{Arena, id};
 use crate::diagnostic::{Diagnostic, FileId, Sink, SourceFile, Sources, Span};
 use crate::source::{self, Input, LIBRARY, Reader};
 use crate::syntax::{self, DefinitionFiles, Outline};
+use crate::{Text, parallel};
 
 id!(EntryId);
 id!(CandidateId);
+
+/// How much text of a folder is held in memory to be outlined together.
+const BYTES_AT_ONCE: usize = 4 << 20;
 
 /// Where a file was found. An earlier tier hides a later one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,6 +47,18 @@ pub struct Candidate {
 pub struct Entry {
     pub outline: Outline,
     pub file: CandidateId,
+}
+
+/// What is kept of a text until it is needed.
+struct Glance {
+    length: usize,
+    outlines: Vec<Outline>,
+}
+
+impl Glance {
+    fn at(text: &str) -> Self {
+        Self { length: text.len(), outlines: syntax::outline(text) }
+    }
 }
 
 pub struct Catalog<'a> {
@@ -127,7 +142,7 @@ impl<'a> Catalog<'a> {
             let _ = self.open_folder(&folder, tier);
         }
         for &(name, text) in LIBRARY.iter().filter(|_| tier == Tier::Library) {
-            let id = self.add(Path::new("<built-in>").join(name), tier, None, text);
+            let id = self.add(Path::new("<built-in>").join(name), tier, None, Glance::at(text));
             self.files[id].text = Some(text);
         }
         true
@@ -160,7 +175,7 @@ impl<'a> Catalog<'a> {
     fn open_inline(&mut self, sources: &mut Sources) -> Result<(), Diagnostic> {
         let Some(inline) = &self.input.inline else { return Ok(()) };
         let text = inline.read()?;
-        let id = self.add(PathBuf::from(&inline.name), Tier::Named, None, &text);
+        let id = self.add(PathBuf::from(&inline.name), Tier::Named, None, Glance::at(&text));
         let loaded = self.keep(id, text, sources);
         self.folders.extend(inline.folder.clone().map(|folder| (loaded, folder)));
         Ok(())
@@ -169,7 +184,7 @@ impl<'a> Catalog<'a> {
     fn open_named(&mut self, path: &Path, sources: &mut Sources) -> Result<(), Diagnostic> {
         if self.is_new(path) {
             let text = self.reader.read(path)?;
-            let id = self.add(path.to_owned(), Tier::Named, Some(folder_of(path)), &text);
+            let id = self.add(path.to_owned(), Tier::Named, Some(folder_of(path)), Glance::at(&text));
             self.keep(id, text, sources);
         }
         Ok(())
@@ -177,16 +192,31 @@ impl<'a> Catalog<'a> {
 
     fn open_folder(&mut self, folder: &Path, tier: Tier) -> Result<(), Diagnostic> {
         let depth = if tier == Tier::Beside { 1 } else { usize::MAX };
+        let (mut texts, mut bytes) = (Vec::new(), 0);
         for path in self.reader.list(folder, depth, &self.input.skip)? {
             if !Reader::holds_components(&path) {
                 self.others.entry(lower_case_name(&path)).or_insert(path);
             } else if self.is_new(&path)
                 && let Some(text) = self.reader.peek(&path)
             {
-                self.add(path.clone(), tier, Some(folder_of(&path)), &text);
+                bytes += text.len();
+                texts.push((path, text));
+                if bytes > BYTES_AT_ONCE {
+                    self.add_all(std::mem::take(&mut texts), tier);
+                    bytes = 0;
+                }
             }
         }
+        self.add_all(texts, tier);
         Ok(())
+    }
+
+    fn add_all(&mut self, texts: Vec<(PathBuf, String)>, tier: Tier) {
+        let threads = super::threads(texts.iter().map(|(_, text)| text.len()));
+        let glances = parallel::map(threads, texts.iter(), |(_, text)| Glance::at(text));
+        for ((path, _), glance) in texts.into_iter().zip(glances) {
+            self.add(path.clone(), tier, Some(folder_of(&path)), glance);
+        }
     }
 
     fn is_new(&mut self, path: &Path) -> bool {
@@ -200,12 +230,10 @@ impl<'a> Catalog<'a> {
         path: PathBuf,
         tier: Tier,
         folder: Option<PathBuf>,
-        text: &str,
+        Glance { length, outlines }: Glance,
     ) -> CandidateId {
-        let length = text.len();
         let file =
             self.files.push(Candidate { path, tier, folder, length, text: None, loaded: None });
-        let outlines = syntax::outline(text);
         let stem = self.files[file].path.file_stem().filter(|_| outlines.len() == 1);
         let stem = stem.map(|stem| Text::from(stem.to_string_lossy()));
         for outline in outlines {

@@ -10,9 +10,6 @@ use crate::source::{Input, Reader};
 use crate::syntax::{self, Component, ComponentKind, Context, Words};
 use crate::{Text, limits, parallel};
 
-/// With less text than this for each, a thread costs more than it saves.
-const BYTES_PER_THREAD: usize = 50_000;
-
 /// `None` means that an error was reported.
 pub fn link(
     reader: &mut Reader,
@@ -301,8 +298,7 @@ impl Loader<'_> {
                 texts.push((entry, file, self.catalog.entries[entry].outline.range.clone()));
             }
         }
-        let bytes = texts.iter().map(|(_, _, range)| range.len()).sum();
-        let threads = parallel::threads(bytes, BYTES_PER_THREAD).min(texts.len());
+        let threads = super::threads(texts.iter().map(|(_, _, range)| range.len()));
         if threads > 1 {
             let (sources, is_strict) = (&*self.sources, self.sink.is_strict());
             let mut words: Vec<_> = (0..threads).map(|_| Words::default()).collect();

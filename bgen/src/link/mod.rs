@@ -15,8 +15,11 @@ pub use survey::{End, survey};
 
 use foldhash::HashMap;
 
-use crate::Text;
 use crate::syntax::Component;
+use crate::{Text, parallel};
+
+/// With less text than this for each, a thread costs more than it saves.
+const BYTES_PER_THREAD: usize = 50_000;
 
 /// The modules of a development. They are numbered by their position, and the root is the first.
 pub struct Linked {
@@ -31,4 +34,10 @@ pub struct Module {
     /// The MACHINE, then the chosen refinements in order.
     pub components: Vec<Component>,
     pub built_in: bool,
+}
+
+/// How many threads it pays to read texts of these lengths on.
+fn threads(lengths: impl ExactSizeIterator<Item = usize>) -> usize {
+    let count = lengths.len().max(1);
+    parallel::threads(lengths.sum(), BYTES_PER_THREAD).min(count)
 }

@@ -147,7 +147,7 @@ impl BasicParameters {
     pub fn blank_value(&self, plan: &Plan, instance: InstanceId, ready: bool) -> TokenStream {
         let program = plan.program;
         let variables = program.unit_of(instance).variables.iter().map(|&id| {
-            let initial = program.variables[id].initial.as_ref();
+            let initial = program.variables[id].initial.as_deref();
             let value = initial.map(|value| body::literal(plan, value, &plan.stored(id)));
             let name = &plan.fields[&id];
             quote!(#name: #value)

@@ -27,6 +27,9 @@ pub fn unify_line_ends(text: String) -> String {
 
 /// Decides byte by byte, since a file that several editors have touched can hold both.
 fn utf8_or_windows(bytes: &[u8]) -> String {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
+    }
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

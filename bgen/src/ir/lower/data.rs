@@ -110,7 +110,7 @@ impl<'p> Lowerer<'p, '_> {
     pub(super) fn state_variable(&mut self, symbol: SymbolId, arithmetic: Interval) -> VariableId {
         let variable = self.assignable(symbol, arithmetic);
         let shape = self.shape(symbol);
-        self.program.variables[variable].initial = Some(self.default_value(shape));
+        self.program.variables[variable].initial = Some(Box::new(self.default_value(shape)));
         self.program.variables[variable].at_rest = shape.ranges().map(|(_, allowed)| allowed);
         variable
     }
@@ -147,7 +147,7 @@ impl<'p> Lowerer<'p, '_> {
             let shape = self.shape(symbol);
             let ty = self.type_of(shape);
             let variable = self.declare(symbol, ty);
-            self.program.variables[variable].initial = Some(self.default_value(shape));
+            self.program.variables[variable].initial = Some(Box::new(self.default_value(shape)));
             self.program.units[unit].variables.push(variable);
             self.known.parameters.insert((unit, symbol), variable);
             variable
