@@ -73,16 +73,6 @@ pub fn map_with<S: Send, T: Send, R: Send>(
     done.into_iter().map(|(_, result)| result).collect()
 }
 
-/// Runs `work`, and meanwhile drops `spent`: freeing a large tree takes a tenth of the time of a run.
-pub fn while_dropping<T>(threads: usize, spent: impl Send, work: impl FnOnce() -> T) -> T {
-    thread::scope(|scope| {
-        // Without a thread, `spent` goes here and now.
-        let dropping = move || drop(spent);
-        (threads > 1).then(|| spawn(scope, dropping));
-        work()
-    })
-}
-
 /// A thread whose stack holds the passes at the limits of [`limits`], if the system grants one.
 pub fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope thread::Scope<'scope, '_>,

@@ -18,12 +18,14 @@ pub struct Session {
     pub sink: Sink,
     input: Input,
     reader: Reader,
+    /// Trees that no stage needs any more.
+    retired: Vec<Box<dyn Send>>,
 }
 
 impl Session {
     pub fn new(files: Box<dyn Files>, input: Input, options: Options) -> Self {
         let (sources, sink) = (Sources::default(), Sink::default());
-        Self { options, sources, sink, input, reader: Reader::new(files) }
+        Self { options, sources, sink, input, reader: Reader::new(files), retired: Vec::new() }
     }
 
     /// A session over one text, which can reach nothing but the built-in library.
@@ -49,7 +51,7 @@ impl Session {
     }
 
     fn read(&mut self, words: &mut Words) -> Option<Development> {
-        let Self { options, sources, sink, input, reader } = self;
+        let Self { options, sources, sink, input, reader, .. } = self;
         if options.strict {
             sink.keep_dialect();
         }
@@ -75,6 +77,17 @@ impl Session {
 
     pub fn lower(&mut self, checked: &b0::Program, target: ir::Target) -> Option<ir::Program> {
         ir::lower(checked, &self.options, target, &self.sources, &mut self.sink)
+    }
+
+    /// Leaves it to the end of the session to free `trees`.
+    pub fn retire(&mut self, trees: impl Send + 'static) {
+        self.retired.push(Box::new(trees));
+    }
+
+    /// For a process that is about to end, which frees a large tree faster than dropping does.
+    pub fn finish_before_exit(mut self) -> Report {
+        std::mem::forget(take(&mut self.retired));
+        self.finish()
     }
 
     pub fn finish(self) -> Report {

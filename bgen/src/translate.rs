@@ -6,7 +6,7 @@ use crate::interval::Interval;
 use crate::options::Options;
 use crate::output::File;
 use crate::pipeline::Session;
-use crate::{ir, parallel, rust};
+use crate::{ir, rust};
 
 /// What to generate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,9 +94,8 @@ impl Backend {
             Self::Rust => {
                 let checked = session.checked()?;
                 let program = session.lower(&checked, rust::TARGET)?;
-                let threads = ir::threads(program.routines.len());
-                let text = parallel::while_dropping(threads, checked, || rust::generate(&program));
-                let path = rust::file_name(&program);
+                let (path, text) = (rust::file_name(&program), rust::generate(&program));
+session.retire((checked, program));
                 Some(vec![File { path, text, scaffold: false }])
             }
             #[cfg(feature = "javacard")]

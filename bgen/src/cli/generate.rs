@@ -55,7 +55,7 @@ pub fn run(Arguments { output, translation }: Arguments) -> Outcome {
     let input = Input { skip: vec![output.clone()], ..translation.model.input() };
     let (files, report) = on_large_stack(|| {
         let mut session = Session::new(Box::new(Disk), input, options);
-        (backend.translate(&mut session), session.finish())
+        (backend.translate(&mut session), session.finish_before_exit())
     });
     match (terminal::present(&report, translation.format)?, files) {
         (Status::Success, Some(files)) => {

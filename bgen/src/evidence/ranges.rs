@@ -17,8 +17,8 @@ pub fn escape(case: &Case<'_>, program: &ir::Program) -> Option<String> {
     let mut ranges: HashMap<SymbolId, Interval> = HashMap::new();
     for variable in live_variables(program) {
         if let (Some(origin), Type::Int(ints)) = (variable.origin, &variable.ty) {
-            let range = ranges.entry(origin).or_insert(ints.values);
-            *range = range.hull(ints.values);
+            let range = ranges.entry(origin).or_insert(ints.values());
+            *range = range.hull(ints.values());
         }
     }
     for symbol in with_dead_stores(case.subject.program, program) {

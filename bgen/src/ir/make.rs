@@ -63,9 +63,9 @@ impl Type {
         }
     }
 
-    pub(super) fn map_ints(&self, change: &impl Fn(Ints) -> Ints) -> Self {
+    pub(super) fn map_ints(&self, change: &impl Fn(&Ints) -> Ints) -> Self {
         match self {
-            Self::Int(ints) => Self::Int(change(*ints)),
+            Self::Int(ints) => Self::Int(change(ints)),
             _ => self
                 .with_parts(self.parts().into_iter().map(|part| part.map_ints(change)).collect()),
         }
@@ -75,7 +75,7 @@ impl Type {
     pub(super) fn hull(&self, other: &Self) -> Self {
         match (self, other) {
             _ if self == other => self.clone(),
-            (Self::Int(left), Self::Int(right)) => Self::int(left.values.hull(right.values)),
+            (Self::Int(left), Self::Int(right)) => Self::int(left.values().hull(right.values())),
             _ => {
                 let parts = self.parts().into_iter().zip(other.parts());
                 self.with_parts(parts.map(|(part, other)| part.hull(other)).collect())
@@ -85,7 +85,7 @@ impl Type {
 
     /// The type with nothing but what its declaration says.
     pub(super) fn as_declared(&self) -> Self {
-        self.map_ints(&|ints| Ints { values: ints.declared, ..ints })
+        self.map_ints(&|ints| ints.with_values(ints.declared()))
     }
 }
 
@@ -118,7 +118,7 @@ impl Expr {
     /// The same integer, known to lie in `range`.
     pub(super) fn known_within(mut self, range: Interval) -> Self {
         if let Type::Int(ints) = &self.ty {
-            self.ty = Type::int(ints.values.meet(range).unwrap_or(ints.values));
+            self.ty = Type::int(ints.values().meet(range).unwrap_or(ints.values()));
         }
         self
     }
@@ -255,7 +255,7 @@ impl Expr {
 
     fn part_type(&self, index: usize) -> Type {
         match self.ty.parts().get(index) {
-            Some(Type::Int(ints)) => Type::int(ints.values),
+            Some(Type::Int(ints)) => Type::int(ints.values()),
             part => part.map_or(Type::Bool, |part| Type::clone(part)),
         }
     }

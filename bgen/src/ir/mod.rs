@@ -41,7 +41,7 @@ pub fn lower(
     sink: &mut Sink,
 ) -> Option<Program> {
     let (mut program, sites) = lower::program(checked, target, sources, sink)?;
-ranges::analyse(&mut program, &|site| {
+    ranges::analyse(&mut program, &|site| {
         options.proved && sites.kind(site) != Failure::Precondition
     });
     Some(finish(program, &sites, sources))

@@ -21,15 +21,47 @@ pub enum Type {
     String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Ints {
+/// The two ranges of an integer. Every expression has a type, so the usual case is kept small.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Ints(Ranges);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Ranges {
+    /// Whenever they are the same and their ends fit.
+    Alike(i64, i64),
+    Any(Arc<[Interval; 2]>),
+}
+
+impl Ints {
+    pub fn new(declared: Interval, values: Interval) -> Self {
+        Self(match (values.low.try_into(), values.high.try_into()) {
+            (Ok(low), Ok(high)) if declared == values => Ranges::Alike(low, high),
+            _ => Ranges::Any(Arc::new([declared, values])),
+        })
+    }
+
     /// The declared range, which fixes the type in the API and on the wire. Where nothing is
     /// declared, as for a scalar local or an expression, it equals `values`.
-    pub declared: Interval,
+    pub fn declared(&self) -> Interval {
+        match &self.0 {
+            Ranges::Alike(..) => self.values(),
+            Ranges::Any(both) => both[0],
+        }
+    }
+
     /// Holds every value that can occur. A scalar variable may leave `declared` inside an
     /// operation. A cell or a field never does, except in what comes from outside: an input of the
     /// root or an answer of a basic machine may hold all that `Target::carrier` gives for `declared`.
-    pub values: Interval,
+    pub fn values(&self) -> Interval {
+        match &self.0 {
+            &Ranges::Alike(low, high) => Interval::new(low.into(), high.into()),
+            Ranges::Any(both) => both[1],
+        }
+    }
+
+    pub fn with_values(&self, values: Interval) -> Self {
+        Self::new(self.declared(), values)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,7 +85,7 @@ pub struct Enum {
 
 impl Type {
     pub fn int(values: Interval) -> Self {
-        Self::Int(Ints { declared: values, values })
+        Self::Int(Ints::new(values, values))
     }
 
     pub fn array(length: usize, cell: Self) -> Self {
@@ -63,7 +95,7 @@ impl Type {
     /// The values of an integer.
     pub fn range(&self) -> Option<Interval> {
         match self {
-            Self::Int(ints) => Some(ints.values),
+            Self::Int(ints) => Some(ints.values()),
             _ => None,
         }
     }

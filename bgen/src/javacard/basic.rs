@@ -181,7 +181,7 @@ pub fn describe(program: &Program, ty: &Type) -> String {
     let name = |name: &str| java::javadoc(name).join(" ");
     match ty {
         Type::Bool => "BOOL".into(),
-        Type::Int(ints) => ints.declared.to_string(),
+        Type::Int(ints) => ints.declared().to_string(),
         Type::Enum(set) => name(&program.enums[*set].name),
         Type::String => "a byte that counts the bytes of UTF-8 after it".into(),
         Type::Array(array) => format!("{} cells, each {}", array.length, stored(&array.cell)),

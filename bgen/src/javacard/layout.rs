@@ -34,7 +34,7 @@ pub fn signed_words(range: Interval) -> usize {
 /// The values of a scalar, with a BOOL or an element as its position.
 pub fn range(program: &Program, ty: &Type) -> Interval {
     match ty {
-        Type::Int(ints) => ints.values,
+        Type::Int(ints) => ints.values(),
         Type::Enum(set) => Interval::new(0, program.enums[*set].elements.len().max(1) as i128 - 1),
         _ => Interval::new(0, 1),
     }
@@ -44,7 +44,7 @@ pub fn range(program: &Program, ty: &Type) -> Interval {
 pub fn size(program: &Program, ty: &Type) -> usize {
     let width = |range| IntWire::of(range).map_or_else(|| 2 * words(range), |wire| wire.bytes);
     match ty {
-        Type::Int(ints) => width(ints.declared).max(width(ints.values)),
+        Type::Int(ints) => width(ints.declared()).max(width(ints.values())),
         Type::Bool | Type::Enum(_) => width(range(program, ty)),
         Type::Array(array) => array.length.saturating_mul(size(program, &array.cell)),
         Type::Record(_) | Type::Pair(_) => {

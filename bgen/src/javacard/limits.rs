@@ -49,7 +49,7 @@ pub fn data(program: &Program) -> Vec<Diagnostic> {
 fn too_wide(variable: &Variable) -> Option<Diagnostic> {
     fn widest(ty: &Type) -> Option<Interval> {
         match ty {
-            Type::Int(ints) => IntWire::of(ints.declared).is_none().then_some(ints.declared),
+            Type::Int(ints) => IntWire::of(ints.declared()).is_none().then_some(ints.declared()),
             _ => ty.parts().into_iter().find_map(widest),
         }
     }

@@ -184,7 +184,8 @@ impl<'a> Catalog<'a> {
     fn open_named(&mut self, path: &Path, sources: &mut Sources) -> Result<(), Diagnostic> {
         if self.is_new(path) {
             let text = self.reader.read(path)?;
-            let id = self.add(path.to_owned(), Tier::Named, Some(folder_of(path)), Glance::at(&text));
+            let id =
+                self.add(path.to_owned(), Tier::Named, Some(folder_of(path)), Glance::at(&text));
             self.keep(id, text, sources);
         }
         Ok(())

@@ -62,9 +62,9 @@ impl Prim {
         usual.into_iter().find(|prim| prim.holds(values)).unwrap_or(Self::I128)
     }
 
-    fn stored(ints: Ints) -> Self {
-        let declared = Self::declared(ints.declared);
-        if declared.holds(ints.values) { declared } else { Self::holding(ints.values) }
+    fn stored(ints: &Ints) -> Self {
+        let declared = Self::declared(ints.declared());
+        if declared.holds(ints.values()) { declared } else { Self::holding(ints.values()) }
     }
 
     /// What `as` makes of a value.
@@ -223,7 +223,7 @@ impl Types {
     pub fn stored(&self, ty: &Type) -> Repr {
         match ty {
             Type::Bool => Repr::Bool,
-            Type::Int(ints) => Repr::Int(Prim::stored(*ints)),
+            Type::Int(ints) => Repr::Int(Prim::stored(ints)),
             Type::Enum(set) => Repr::Enum(self.enums[*set].clone()),
             Type::Array(array) => Repr::Array(Box::new(self.stored(&array.cell)), array.length),
             Type::Record(record) => {
@@ -237,7 +237,7 @@ impl Types {
     /// The type in a signature, where a scalar lies in its declared range.
     pub fn declared(&self, ty: &Type) -> Repr {
         match ty {
-            Type::Int(ints) => Repr::Int(Prim::declared(ints.declared)),
+            Type::Int(ints) => Repr::Int(Prim::declared(ints.declared())),
             _ => self.stored(ty),
         }
     }

@@ -217,7 +217,7 @@ impl<'p> Lowerer<'p, '_> {
     /// The member of an index set at a position from 0.
     fn member_at(&mut self, axis: &Axis, position: Expr) -> Expr {
         match self.scalar_type(axis) {
-            Type::Int(ints) => Expr::arith(Arith::Add, position, Expr::int(ints.values.low)),
+            Type::Int(ints) => Expr::arith(Arith::Add, position, Expr::int(ints.values().low)),
             ty => Expr { kind: ExprKind::FromOrdinal(Box::new(position)), ty },
         }
     }

@@ -5,7 +5,7 @@ use super::data::{repeated, tabled};
 use crate::b0::{self, Axis, ScalarKind, Shape, sole_member};
 use crate::diagnostic::Diagnostic;
 use crate::eval::{Evaluator, Value};
-use crate::ir::{Constant, ConstantId, Expr, ExprKind, Ints, Type, codes};
+use crate::ir::{Constant, ConstantId, Expr, ExprKind, Type, codes};
 use crate::syntax::Op;
 use crate::typing::{self, SymbolId};
 
@@ -17,7 +17,7 @@ impl<'p> Lowerer<'p, '_> {
         let shape = self.shape(symbol);
         let value = self.constant_value(&self.checked.definitions[&symbol], shape);
         let ty = match self.type_of(shape) {
-            Type::Int(ints) => Type::Int(Ints { values: value.values(), ..ints }),
+            Type::Int(ints) => Type::Int(ints.with_values(value.values())),
             other => other,
         };
         let name = self.checked.symbols[symbol].name.clone();

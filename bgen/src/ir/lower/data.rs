@@ -26,7 +26,7 @@ impl<'p> Lowerer<'p, '_> {
         match scalar.kind {
             ScalarKind::Bool => Type::Bool,
             ScalarKind::Enum(set) => self.enum_type(set),
-            ScalarKind::Int { declared, allowed } => Type::Int(Ints { declared, values: allowed }),
+            ScalarKind::Int { declared, allowed } => Type::Int(Ints::new(declared, allowed)),
         }
     }
 
@@ -60,7 +60,7 @@ impl<'p> Lowerer<'p, '_> {
     /// The type of a datum that the outside world fills.
     pub(super) fn carried_type(&mut self, shape: &Shape) -> Type {
         let carrier = self.target.carrier;
-        self.type_of(shape).map_ints(&|ints| Ints { values: carrier(ints.declared), ..ints })
+        self.type_of(shape).map_ints(&|ints| ints.with_values(carrier(ints.declared())))
     }
 
     pub(super) fn default_value(&mut self, shape: &Shape) -> Expr {
@@ -99,7 +99,7 @@ impl<'p> Lowerer<'p, '_> {
     /// Declares a datum that code assigns. An integer may then hold all of `arithmetic`.
     pub(super) fn assignable(&mut self, symbol: SymbolId, arithmetic: Interval) -> VariableId {
         let ty = match self.type_of(self.shape(symbol)) {
-            Type::Int(ints) => Type::Int(Ints { values: arithmetic, ..ints }),
+            Type::Int(ints) => Type::Int(ints.with_values(arithmetic)),
             other => other,
         };
         let variable = self.declare(symbol, ty);

@@ -136,9 +136,9 @@ impl<'p> Lowerer<'p, '_> {
         arguments: Vec<Expr>,
         formula: &'p typing::Expr,
     ) -> Option<Expr> {
-        let roomy = |ints: Ints| {
-            let room = ints.values.machine().hull(ints.values);
-            Ints { declared: room, values: room }
+        let roomy = |ints: &Ints| {
+            let room = ints.values().machine().hull(ints.values());
+            Ints::new(room, room)
         };
         let parameter_type = |argument: &Expr| match argument.kind {
             ExprKind::Local(_) | ExprKind::State(..) if argument.ty.is_aggregate() => {

@@ -79,7 +79,7 @@ impl<'p> Lowerer<'p, '_> {
         self.context = outer;
         let routine = self.program.routines.push(routine);
         self.program.routines[routine].effects = effects::of_routine(&self.program, routine);
-crate::ir::tidy(&mut self.program.routines[routine], &self.program.enums);
+        crate::ir::tidy(&mut self.program.routines[routine], &self.program.enums);
         routine
     }
 

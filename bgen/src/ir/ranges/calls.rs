@@ -88,9 +88,10 @@ impl Analysis<'_> {
             self.block(&mut routine.body);
         }
         if self.rewrites() {
-crate::ir::tidy(routine, &self.program.enums);
-}
-let slots = routine.outputs.iter().chain(shared).flat_map(|&variable| self.slots.of(variable));
+            crate::ir::tidy(routine, &self.program.enums);
+        }
+        let slots =
+            routine.outputs.iter().chain(shared).flat_map(|&variable| self.slots.of(variable));
         let exit = slots.map(|slot| (slot, self.facts.get(slot).range)).collect();
         self.facts.undo(mark);
         Some(exit)

@@ -97,7 +97,7 @@ fn narrow_scalars(program: &mut Program, order: &[RoutineId], slots: &Slots, not
         if let (Type::Int(ints), Some(stored)) = (&mut variable.ty, notes.stored.get(slot)) {
             let values = notes.read.get(slot).map_or(stored, |read| read.hull(stored));
             let is_declared = is_formal[id] || variable.initial.is_some();
-            *ints = Ints { declared: if is_declared { ints.declared } else { values }, values };
+            *ints = Ints::new(if is_declared { ints.declared() } else { values }, values);
         }
     }
 }

@@ -32,7 +32,7 @@ pub fn add_leaves(program: &Program, ty: &Type, leaves: &mut Vec<Interval>) {
 
 pub fn scalar_range(program: &Program, ty: &Type) -> Interval {
     match ty {
-        Type::Int(ints) => ints.values,
+        Type::Int(ints) => ints.values(),
         Type::Enum(id) => Interval::new(0, program.enums[*id].elements.len() as i128 - 1),
         _ => Interval::new(0, 1),
     }

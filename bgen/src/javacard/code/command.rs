@@ -154,7 +154,7 @@ impl Coder<'_> {
         let (mut base, mut distance, mut parts) = (start.clone(), 0, Vec::new());
         for &id in variables {
             let ty = match &self.program.variables[id].ty {
-                Type::Int(ints) => Type::int(ints.declared),
+                Type::Int(ints) => Type::int(ints.declared()),
                 other => other.clone(),
             };
             let offset = base.clone().plus(Expr::count(distance));

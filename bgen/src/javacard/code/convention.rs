@@ -37,7 +37,7 @@ impl Signature {
         let ty = |id: VariableId| &program.variables[id].ty;
         let inputs = routine.inputs.iter().map(|&variable| {
             let (ty, handover) = match ty(variable) {
-                Type::Int(ints) if is_basic => (Type::int(ints.declared), Handover::Value),
+                Type::Int(ints) if is_basic => (Type::int(ints.declared()), Handover::Value),
                 ty if layout::by_reference(ty) => (ty.clone(), Handover::Reference),
                 ty => (ty.clone(), Handover::Value),
             };
@@ -48,9 +48,9 @@ impl Signature {
         let mut results = 0;
         let outputs = routine.outputs.iter().map(|&variable| {
             let ty = match ty(variable) {
-                Type::Int(ints) if is_basic => Type::int(layout::carrier(ints.declared)),
+                Type::Int(ints) if is_basic => Type::int(layout::carrier(ints.declared())),
                 Type::Int(ints) => {
-                    Type::int(ints.values.meet(ints.declared).unwrap_or(ints.values))
+                    Type::int(ints.values().meet(ints.declared()).unwrap_or(ints.values()))
                 }
                 ty => ty.clone(),
             };

@@ -59,7 +59,7 @@ impl Wire {
     pub fn of(ty: &Type, program: &Program) -> Result<Self, Interval> {
         Ok(match ty {
             Type::Bool => Self::Bool,
-            Type::Int(ints) => Self::Int(IntWire::of(ints.declared).ok_or(ints.declared)?),
+            Type::Int(ints) => Self::Int(IntWire::of(ints.declared()).ok_or(ints.declared())?),
             Type::Enum(id) => {
                 let set = &program.enums[*id];
                 Self::Enum { name: set.name.clone(), values: set.elements.clone() }

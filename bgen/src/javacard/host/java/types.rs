@@ -114,7 +114,7 @@ impl Types {
     pub fn declared(&mut self, ty: &Type, program: &Program) -> JavaType {
         match ty {
             Type::Bool => JavaType::Boolean,
-            Type::Int(ints) => JavaType::Integer(Width::of(ints.declared)),
+            Type::Int(ints) => JavaType::Integer(Width::of(ints.declared())),
             Type::String => JavaType::String,
             Type::Enum(id) => {
                 let set = &program.enums[*id];

@@ -171,7 +171,7 @@ impl<'a> Class<'a> {
     /// A scalar variable may leave its declared range inside an operation.
     fn stored(&mut self, ty: &Type) -> JavaType {
         match ty {
-            Type::Int(ints) => JavaType::Integer(Width::of(ints.values)),
+            Type::Int(ints) => JavaType::Integer(Width::of(ints.values())),
             _ => self.types.declared(ty, self.program),
         }
     }

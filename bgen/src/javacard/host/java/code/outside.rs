@@ -126,7 +126,7 @@ impl Body<'_, '_> {
         self.lines.push(format!("{name}.require({condition});"));
         match (ty, &value.ty) {
             (Type::Int(ints), _) => {
-                let inside = self.within(value, ints.declared);
+                let inside = self.within(value, ints.declared());
                 self.lines.push(format!("{name}.require({});", inside.text));
             }
             (Type::Array(array), JavaType::Array(_, cell)) => {
