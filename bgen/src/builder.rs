@@ -151,7 +151,7 @@ impl Builder {
         input.skip.push(folder.clone());
         let (files, report) = on_large_stack(|| {
             let mut session = Session::new(Box::new(Disk), input, options);
-            (backend.translate(&mut session), session.finish_before_exit()/*TMP*/)
+            (backend.translate(&mut session), session.finish())
         });
         watch(&report, cargo_folder.as_deref());
         let text = report.render(false);

@@ -85,6 +85,7 @@ impl Session {
     }
 
     /// For a process that is about to end, which frees a large tree faster than dropping does.
+    #[cfg(feature = "cli")]
     pub fn finish_before_exit(mut self) -> Report {
         std::mem::forget(take(&mut self.retired));
         self.finish()

@@ -95,7 +95,7 @@ impl Backend {
                 let checked = session.checked()?;
                 let program = session.lower(&checked, rust::TARGET)?;
                 let (path, text) = (rust::file_name(&program), rust::generate(&program));
-session.retire((checked, program));
+                session.retire((checked, program));
                 Some(vec![File { path, text, scaffold: false }])
             }
             #[cfg(feature = "javacard")]

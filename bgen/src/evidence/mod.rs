@@ -6,6 +6,7 @@ mod developments;
 mod generator;
 mod ranges;
 mod scenarios;
+mod threads;
 
 pub use generator::development;
 

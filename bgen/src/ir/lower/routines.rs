@@ -156,14 +156,16 @@ impl<'p> Lowerer<'p, '_> {
         }
         self.statement(body);
         let mut checked = operation.outputs.clone();
-        if !operation.local {
+        let state = self.checked.instances[operation.instance].variables.iter();
+        let scalars: Vec<_> =
+            state.filter(|&&it| matches!(self.shape(it), Shape::Scalar(_))).collect();
+        if !operation.local && !scalars.is_empty() {
             let mut effects = Effects::default();
             effects::add_block(&self.program, &self.context.block, &mut effects);
-            let variables = self.checked.instances[operation.instance].variables.iter();
             let is_written = |it: &&SymbolId| {
                 effects.writes.contains(&(operation.instance, self.known.variables[it]))
             };
-            checked.extend(variables.filter(is_written));
+            checked.extend(scalars.into_iter().filter(is_written));
         }
         self.check_scalars(checked, operation.span);
         routine.body = std::mem::take(&mut self.context.block);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::facts::Fact;
-use super::slots::{Slot, add_leaves};
+use super::slots::{Leaves, Slot, add_leaves};
 use super::{Analysis, Round};
 use crate::interval::Interval;
 use crate::ir::make::surviving;
@@ -114,11 +114,11 @@ impl Analysis<'_> {
         &mut self,
         routine: RoutineId,
         arguments: &mut [Expr],
-    ) -> Vec<Vec<Interval>> {
+    ) -> Vec<Leaves> {
         let (summary, mut passed) = (&self.summaries[routine], Vec::new());
         for (argument, &input) in arguments.iter_mut().zip(&summary.inputs) {
             let (leaves, room) = (self.leaves(argument), self.room(input));
-            let leaves: Vec<Interval> =
+            let leaves: Leaves =
                 leaves.into_iter().zip(room).map(|(leaf, room)| surviving(leaf, room)).collect();
             self.note_stored(self.slots.first(input), &leaves);
             passed.extend(self.slots.of(input).zip(leaves));
@@ -137,8 +137,8 @@ impl Analysis<'_> {
         results
     }
 
-    pub(super) fn room(&self, variable: VariableId) -> Vec<Interval> {
-        let mut leaves = Vec::new();
+    pub(super) fn room(&self, variable: VariableId) -> Leaves {
+        let mut leaves = Leaves::new();
         add_leaves(self.program, &self.program.variables[variable].ty, &mut leaves);
         leaves
     }

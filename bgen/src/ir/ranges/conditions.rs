@@ -111,6 +111,8 @@ impl Analysis<'_> {
     fn peek_within(&self, expr: &Expr, depth: usize) -> Interval {
         let known = scalar_range(self.program, &expr.ty);
         let found = match &expr.kind {
+            ExprKind::Int(_) => return known,
+            ExprKind::Local(variable) => self.facts.get(self.slots.first(*variable)).range,
             ExprKind::Bool(value) => Interval::point(i128::from(*value)),
             ExprKind::Element(position) => Interval::point(i128::from(*position)),
             ExprKind::Arith { op, left, right, .. } if depth > 0 => {
@@ -192,12 +194,15 @@ impl Analysis<'_> {
         if let Some(slot) = self.tracked(expr).or_else(|| self.combination(expr)) {
             self.facts.narrow(slot, range);
         }
-        let ExprKind::Arith { op, left, right, .. } = &expr.kind else { return };
+        let (ExprKind::Arith { op: op @ (Arith::Add | Arith::Subtract), left, right, .. }, 1..) =
+            (&expr.kind, depth)
+        else {
+            return;
+        };
         let (first, second) = (self.peek(left), self.peek(right));
         let (first, second) = match op {
-            Arith::Add if depth > 0 => (range.minus(second), range.minus(first)),
-            Arith::Subtract if depth > 0 => (range.plus(second), first.minus(range)),
-            _ => return,
+            Arith::Add => (range.minus(second), range.minus(first)),
+            _ => (range.plus(second), first.minus(range)),
         };
         self.confine_within(left, first, depth - 1);
         self.confine_within(right, second, depth - 1);

@@ -1,7 +1,9 @@
 //! The ranges of expressions, and the checks in them that cannot fail.
 
+use smallvec::smallvec;
+
 use super::Analysis;
-use super::slots::{Slot, add_leaves, field_offset, leaf_count, scalar_range};
+use super::slots::{Leaves, Slot, add_leaves, field_offset, leaf_count, scalar_range};
 use crate::interval::Interval;
 use crate::ir::make::surviving;
 use crate::ir::{Arith, Bounds, Expr, ExprKind, Type};
@@ -130,12 +132,12 @@ impl Analysis<'_> {
     pub(super) fn tracked(&self, expr: &Expr) -> Option<Slot> {
         match &expr.kind {
             ExprKind::Checked(operand, _) | ExprKind::NonZero(operand, _) => self.tracked(operand),
-            ExprKind::Local(_) | ExprKind::State(..) | ExprKind::Field(..) if !has_cell(expr) => {
-                self.slots
-                    .place(self.program, expr)
-                    .filter(|&(_, is_own)| is_own)
-                    .map(|(slot, _)| slot)
-            }
+            ExprKind::Local(variable) => Some(self.slots.first(*variable)),
+            ExprKind::State(..) | ExprKind::Field(..) if !has_cell(expr) => self
+                .slots
+                .place(self.program, expr)
+                .filter(|&(_, is_own)| is_own)
+                .map(|(slot, _)| slot),
             _ => None,
         }
     }
@@ -146,16 +148,16 @@ impl Analysis<'_> {
     }
 
     /// The range of each scalar in a value.
-    pub(super) fn leaves(&mut self, expr: &mut Expr) -> Vec<Interval> {
+    pub(super) fn leaves(&mut self, expr: &mut Expr) -> Leaves {
         if expr.ty.is_aggregate() {
             self.part(expr, 0, leaf_count(&expr.ty))
         } else {
-            vec![self.scalar(expr)]
+            smallvec![self.scalar(expr)]
         }
     }
 
     /// The ranges of `count` of the scalars in a value, from `offset` on.
-    fn part(&mut self, expr: &mut Expr, offset: usize, count: usize) -> Vec<Interval> {
+    fn part(&mut self, expr: &mut Expr, offset: usize, count: usize) -> Leaves {
         let is_array = matches!(expr.ty, Type::Array(_));
         let all = match &mut expr.kind {
             ExprKind::Local(_) | ExprKind::State(..) => {
@@ -182,7 +184,7 @@ impl Analysis<'_> {
             }
             ExprKind::Repeat(cell) => self.leaves(cell),
             ExprKind::Aggregate(cells) if is_array => {
-                let hull = |all: Vec<Interval>, cell: Vec<Interval>| {
+                let hull = |all: Leaves, cell: Leaves| {
                     all.into_iter().zip(cell).map(|(a, b)| a.hull(b)).collect()
                 };
                 cells.iter_mut().map(|cell| self.leaves(cell)).reduce(hull).unwrap_or_default()
@@ -191,7 +193,7 @@ impl Analysis<'_> {
                 fields.iter_mut().flat_map(|field| self.leaves(field)).collect()
             }
             ExprKind::Apply(function, arguments) => {
-                self.pass_arguments(*function, arguments).concat()
+                self.pass_arguments(*function, arguments).into_iter().flatten().collect()
             }
             ExprKind::Block(block, value) => {
                 let mark = self.facts.mark();
@@ -205,12 +207,12 @@ impl Analysis<'_> {
                 }
                 leaves
             }
-            _ => Vec::new(),
+            _ => Leaves::new(),
         };
         match all.get(offset..offset + count) {
-            Some(part) => part.to_vec(),
+            Some(part) => part.into(),
             None => {
-                let mut declared = Vec::new();
+                let mut declared = Leaves::new();
                 add_leaves(self.program, &expr.ty, &mut declared);
                 declared.into_iter().skip(offset).take(count).collect()
             }

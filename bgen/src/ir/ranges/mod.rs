@@ -25,7 +25,7 @@ use facts::Facts;
 use foldhash::HashMap;
 use notes::Notes;
 use rounds::{Knowledge, Round};
-use slots::{Slot, Slots};
+use slots::{Leaves, Slot, Slots};
 
 use super::{ConstantId, Ints, Program, Routine, RoutineId, RoutineKind, SiteId, Type, VariableId};
 use crate::arena::Arena;
@@ -65,7 +65,7 @@ struct Analysis<'a> {
     round: Round,
     facts: &'a mut Facts,
     notes: &'a mut Notes,
-    constants: &'a mut HashMap<ConstantId, Vec<Interval>>,
+    constants: &'a mut HashMap<ConstantId, Leaves>,
     combinations: Combinations,
     /// False on the trial passes through a loop, which record and rewrite nothing.
     settled: bool,

@@ -6,7 +6,7 @@ use super::calls::Summary;
 use super::combinations::Combinations;
 use super::facts::Facts;
 use super::notes::{Hulls, Notes};
-use super::slots::Slots;
+use super::slots::{Leaves, Slots};
 use super::{Analysis, Trusted};
 use crate::arena::Arena;
 use crate::interval::Interval;
@@ -37,7 +37,7 @@ pub struct Knowledge<'a> {
 struct Worker {
     facts: Facts,
     notes: Notes,
-    constants: HashMap<ConstantId, Vec<Interval>>,
+    constants: HashMap<ConstantId, Leaves>,
 }
 
 impl<'a> Knowledge<'a> {

@@ -5,11 +5,15 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use crate::arena::Arena;
 use crate::interval::Interval;
 use crate::ir::{Expr, ExprKind, Program, Type, VariableId};
 
 pub type Slot = usize;
+/// The range of each scalar in a value. Most values are one scalar.
+pub type Leaves = SmallVec<[Interval; 1]>;
 
 pub struct Slots {
     ranges: Arena<VariableId, Range<Slot>>,
@@ -20,7 +24,7 @@ pub fn leaf_count(ty: &Type) -> usize {
 }
 
 /// Adds all that each scalar of `ty` can hold.
-pub fn add_leaves(program: &Program, ty: &Type, leaves: &mut Vec<Interval>) {
+pub fn add_leaves(program: &Program, ty: &Type, leaves: &mut Leaves) {
     match ty {
         Type::Array(array) => add_leaves(program, &array.cell, leaves),
         Type::Record(_) | Type::Pair(_) => {
@@ -56,14 +60,14 @@ impl Slots {
 
     /// What each slot holds between operations, by declarations alone.
     pub fn declared(&self, program: &Program) -> Vec<Interval> {
-        let mut leaves = Vec::new();
+        let mut leaves = Leaves::new();
         for variable in program.variables.values() {
             match variable.at_rest {
                 Some(range) => leaves.push(range),
                 None => add_leaves(program, &variable.ty, &mut leaves),
             }
         }
-        leaves
+        leaves.into_vec()
     }
 
     pub fn of(&self, variable: VariableId) -> Range<Slot> {

@@ -3,7 +3,7 @@
 use super::Analysis;
 use super::expressions::{FALSE, has_cell};
 use super::facts::{Changes, Fact};
-use super::slots::{Slot, add_leaves};
+use super::slots::{Leaves, Slot, add_leaves};
 use crate::interval::Interval;
 use crate::ir::make::surviving;
 use crate::ir::{Arith, Block, Expr, ExprKind, Stmt};
@@ -103,14 +103,14 @@ impl Analysis<'_> {
 
     pub(super) fn store(&mut self, target: &mut Expr, leaves: &[Interval], step: Option<Interval>) {
         let Some((first, is_own)) = self.slots.place(self.program, target) else { return };
-        let mut room = Vec::with_capacity(leaves.len());
+        let mut room = Leaves::new();
         match target.kind {
             ExprKind::Local(variable) | ExprKind::State(_, variable) => {
                 add_leaves(self.program, &self.program.variables[variable].ty, &mut room);
             }
             _ => add_leaves(self.program, &target.ty, &mut room),
         }
-        let leaves: Vec<Interval> =
+        let leaves: Leaves =
             leaves.iter().zip(room).map(|(&leaf, room)| surviving(leaf, room)).collect();
         self.note_stored(first, &leaves);
         if self.rewrites() && matches!(target.kind, ExprKind::Local(_) | ExprKind::State(..)) {
