@@ -131,8 +131,8 @@ impl Report {
     }
 }
 
-/// Runs `work` on a stack that holds the passes at the limits of [`crate::limits`]. Trees must also be
-/// dropped there, since dropping recurses too.
+/// Runs `work` on a stack that holds the passes at the limits of [`crate::limits`]. Trees must also
+/// be dropped there, since dropping recurses too.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let mut work = Some(work);
     let mut run = || work.take().map(|work| work());

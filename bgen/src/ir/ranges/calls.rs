@@ -1,8 +1,9 @@
 //! Carries ranges into routines and out of them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::facts::Fact;
+use super::notes::{Ranges, widen};
 use super::slots::{Leaves, Slot, add_leaves};
 use super::{Analysis, Round};
 use crate::interval::Interval;
@@ -17,9 +18,9 @@ pub struct Summary {
     /// For a local operation, the state that it touches: that need not be at rest when it runs.
     shared: Vec<VariableId>,
     /// The inputs and the shared state at the calls that this round has met.
-    pub entry: Option<BTreeMap<Slot, Interval>>,
+    pub entry: Option<Ranges>,
     /// The outputs and the shared state when it last returned.
-    pub exit: BTreeMap<Slot, Interval>,
+    pub exit: Ranges,
 }
 
 impl Summary {
@@ -40,14 +41,7 @@ impl Summary {
                 .into_iter()
                 .collect(),
             entry: None,
-            exit: BTreeMap::new(),
-        }
-    }
-
-    pub fn enter_with(&mut self, passed: Vec<(Slot, Interval)>) {
-        let entry = self.entry.get_or_insert_default();
-        for (slot, range) in passed {
-            entry.entry(slot).and_modify(|all| *all = all.hull(range)).or_insert(range);
+            exit: Ranges::new(),
         }
     }
 }
@@ -59,7 +53,7 @@ impl Analysis<'_> {
         id: RoutineId,
         routine: &mut Routine,
         is_entry: bool,
-    ) -> Option<BTreeMap<Slot, Interval>> {
+    ) -> Option<Ranges> {
         let mark = self.facts.mark();
         let Summary { shared, entry, .. } = &self.summaries[id];
         match entry.as_ref().filter(|_| self.round != Round::Results && !is_entry) {
@@ -132,7 +126,7 @@ impl Analysis<'_> {
         };
         let results = summary.outputs.iter().map(result).collect();
         if self.settled && self.round != Round::Results {
-            self.notes.calls.push((routine, passed));
+            widen(self.notes.calls.entry(routine).or_default(), passed);
         }
         results
     }

@@ -1,26 +1,42 @@
 //! What a round sees. It is all hulls, so the order in which routines are taken does not matter.
 
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
 use super::slots::Slot;
 use crate::interval::Interval;
 use crate::ir::RoutineId;
+
+/// The ranges of a few slots.
+pub type Ranges = BTreeMap<Slot, Interval>;
+
+pub fn widen(ranges: &mut Ranges, more: impl IntoIterator<Item = (Slot, Interval)>) {
+    for (slot, range) in more {
+        ranges.entry(slot).and_modify(|all| *all = all.hull(range)).or_insert(range);
+    }
+}
 
 pub struct Notes {
     /// What has gone into each slot, and what has come out of it.
     pub stored: Hulls,
     pub read: Hulls,
-    /// The inputs and the shared state at each call that the callee has yet to be told of.
-    pub calls: Vec<(RoutineId, Vec<(Slot, Interval)>)>,
+    /// The inputs and the shared state at the calls of the current layer, by callee.
+    pub calls: HashMap<RoutineId, Ranges>,
 }
 
 impl Notes {
     pub fn new(slots: usize) -> Self {
-        Self { stored: Hulls(vec![None; slots]), read: Hulls(vec![None; slots]), calls: Vec::new() }
+        Self {
+            stored: Hulls(vec![None; slots]),
+            read: Hulls(vec![None; slots]),
+            calls: HashMap::default(),
+        }
     }
 
     pub fn absorb(&mut self, other: Self) {
         self.stored.absorb(other.stored);
         self.read.absorb(other.read);
-        self.calls.extend(other.calls);
     }
 }
 

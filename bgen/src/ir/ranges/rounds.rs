@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::calls::Summary;
 use super::combinations::Combinations;
 use super::facts::Facts;
-use super::notes::{Hulls, Notes};
+use super::notes::{Hulls, Notes, widen};
 use super::slots::{Leaves, Slots};
 use super::{Analysis, Trusted};
 use crate::arena::Arena;
@@ -76,8 +76,10 @@ impl<'a> Knowledge<'a> {
                 ))
             });
             exits.into_iter().flatten().for_each(|(id, exit)| self.summaries[id].exit = exit);
-            for (callee, passed) in workers.iter_mut().flat_map(|it| it.notes.calls.drain(..)) {
-                self.summaries[callee].enter_with(passed);
+            for (callee, passed) in
+                workers.iter_mut().flat_map(|it| std::mem::take(&mut it.notes.calls))
+            {
+                widen(self.summaries[callee].entry.get_or_insert_default(), passed);
             }
         }
         let mut notes = workers.swap_remove(0).notes;
