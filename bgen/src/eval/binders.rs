@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 
 use super::value::{Closure, Lazy};
 use super::{Evaluator, Outcome, Stuck, UNDEFINED, Value};
+use crate::interval::Interval;
 use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, SymbolId, Type};
 
@@ -29,19 +30,27 @@ impl<'a> Evaluator<'a> {
             (Binder::ForAll | Binder::Exists, [body]) => {
                 self.quantify(binder == Binder::ForAll, names, body).map(Value::Bool)
             }
-            (Binder::Comprehension | Binder::Lambda, _) => {
-                let mut size = self.scope.len();
-                parts.iter().for_each(|part| part.walk(&mut |_| size += 2));
-                self.spend(size)?;
-                let (names, parts, scope) = (names.to_vec(), parts.to_vec(), self.scope.clone());
-                Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope, limit: self.limit })))
-            }
+            (Binder::Comprehension, _) => self.closure(names, parts, self.limit),
+            (Binder::Lambda, _) => self.closure(names, parts, None),
             (_, [predicate, term]) => {
                 let terms = self.solutions(names, predicate, |this| this.evaluate(term))?;
                 self.aggregate(binder, terms)
             }
             _ => Err(Stuck::Unknown),
         }
+    }
+
+    pub(super) fn closure(
+        &mut self,
+        names: &[SymbolId],
+        parts: &[Expr],
+        limit: Option<Interval>,
+    ) -> Outcome<Value> {
+        let mut size = self.scope.len();
+        parts.iter().for_each(|part| part.walk(&mut |_| size += 2));
+        self.spend(size)?;
+        let (names, parts, scope) = (names.to_vec(), parts.to_vec(), self.scope.clone());
+        Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope, limit })))
     }
 
     fn aggregate(&mut self, binder: Binder, terms: Vec<Value>) -> Outcome<Value> {

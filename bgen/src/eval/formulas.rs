@@ -4,7 +4,7 @@ use super::value::Lazy;
 use super::{Evaluator, MAX_DEPTH, Outcome, Stuck, UNDEFINED, Value};
 use crate::Text;
 use crate::interval::Interval;
-use crate::syntax::Op;
+use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, ExprKind};
 
 impl Evaluator<'_> {
@@ -64,6 +64,11 @@ impl Evaluator<'_> {
             (Op::Conditional, [condition, yes, no]) => {
                 let chosen = if self.test(condition)? { yes } else { no };
                 self.evaluate(chosen)
+            }
+            // Code runs through such a lambda in a loop, with its own arithmetic.
+            (Op::Ran, [Expr { kind: ExprKind::Bind(Binder::Lambda, names, parts), .. }]) => {
+                let function = self.closure(names, parts, self.limit)?;
+                self.strict(op, &[function], formula)
             }
             (_, [left, right]) => {
                 let values = [self.evaluate(left)?, self.evaluate(right)?];

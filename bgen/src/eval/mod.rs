@@ -172,7 +172,7 @@ impl<'a> Evaluator<'a> {
 #[cfg(feature = "cli")]
 impl Evaluator<'_> {
     /// From now on, an arithmetic result or an integer that a lambda gives is undefined outside
-    /// `limit`. Definitions, and the bodies of the lambdas in them, stay exact.
+    /// `limit`. Definitions stay exact, and so does the inside of a lambda that is not under `ran`.
     pub fn limit_arithmetic(&mut self, limit: Interval) {
         self.limit = Some(limit);
     }

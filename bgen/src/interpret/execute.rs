@@ -365,7 +365,7 @@ impl<'r, 'p> Run<'r, 'p> {
                 Stop::Fault(span, format!("`{name}` has other indices than its value"))
             }
             Misfit::Stuck(Stuck::Undefined(_)) => {
-                Stop::Fault(span, format!("a cell of `{name}` is undefined or overflows"))
+                Stop::Fault(span, format!("a cell of `{name}` is undefined"))
             }
             Misfit::Stuck(Stuck::TooCostly) => Stop::Endless,
             Misfit::Stuck(Stuck::Unknown) => Stop::Undecided(span),
