@@ -22,3 +22,4 @@ pub const UNBOUNDED: Code = Code("B0551");
 pub const UNASSIGNED: Code = Code("B0552");
 pub const ARBITRARY: Code = Code("B0553");
 pub const SUPPLIED_CONSTANT: Code = Code("B0554");
+pub const UNCONFIRMED_NATIVE: Code = Code("B0555");

@@ -5,12 +5,11 @@ use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 
-use super::declared::is_total;
 use super::limits::PROPERTY_STEPS;
-use super::{Checker, Shape, build, codes};
+use super::{Checker, Program, Shape, build, codes, pointwise};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::eval::{Evaluator, Stuck, Value};
-use crate::syntax::{Binder, ComponentKind, Op};
+use crate::syntax::{ComponentKind, Op};
 use crate::typing::{Component, Expr, ExprKind, SymbolId, SymbolKind, Type};
 
 /// A value on offer for a constant.
@@ -26,7 +25,7 @@ impl<'a> Checker<'a> {
         let valued = self.valuations();
         let mut candidates = self.candidates(&properties, &valued);
         self.settle(&candidates);
-        self.bind_natives(&properties);
+        let natives = self.bind_natives(&properties);
         self.settle(&candidates);
 
         self.value_remaining_sets();
@@ -43,6 +42,8 @@ impl<'a> Checker<'a> {
             }
         }
         for property in properties {
+            self.check_natives(property, &natives);
+            self.check_unvalued_sets(property);
             self.check_property(property, &valued);
         }
         self.warn_of_unvalued();
@@ -104,7 +105,7 @@ impl<'a> Checker<'a> {
             }
         }
         for property in properties {
-            for (symbol, lambda) in pointwise(property, properties) {
+            for (symbol, lambda) in pointwise::lambdas(property, properties) {
                 offer(symbol, lambda);
             }
         }
@@ -253,10 +254,30 @@ impl<'a> Checker<'a> {
         });
     }
 
+    /// INT is no model of PROPERTIES that bound the size of a set.
+    pub(super) fn check_unvalued_sets(&mut self, property: &Expr) {
+        let is_unvalued = |symbol| {
+            self.unvalued_sets.contains(&symbol)
+                && self.program.symbols[symbol].kind != SymbolKind::Constant
+        };
+        if let Some(set) = Program::find_free(property, &is_unvalued)
+            && self.is_false(property)
+        {
+            let (set, text) = (self.program.describe(set), self.program.describe(property));
+            let message = format!("`{set}` has no value, and as INT it breaks `{text}`");
+            let warning = Diagnostic::warning(codes::ARBITRARY, property.span, message);
+            self.sink.push(warning.help(format!("give it a size: `card({set}) = ...`")));
+        }
+    }
+
     /// Whether a predicate is closed and is cheaply found to be false.
     pub(super) fn is_false(&self, predicate: &Expr) -> bool {
-        self.program.is_closed(predicate)
-            && matches!(Evaluator::new(&self.program, PROPERTY_STEPS).holds(predicate), Ok(false))
+        self.cheap_truth(predicate) == Some(false)
+    }
+
+    pub(super) fn cheap_truth(&self, predicate: &Expr) -> Option<bool> {
+        let truth = || Evaluator::new(&self.program, PROPERTY_STEPS).holds(predicate).ok();
+        self.program.is_closed(predicate).then(truth)?
     }
 
     /// An implementation should value all that its module declares, used or not.
@@ -309,31 +330,6 @@ impl<'a> Checker<'a> {
     pub(super) fn name(&self, symbol: SymbolId, span: Span) -> Expr {
         build::name(symbol, self.program.symbols[symbol].ty.clone(), span)
     }
-}
-
-/// The lambdas that `!i.(i : S => f(i) = value)` makes of total functions over `S`.
-fn pointwise(property: &Expr, properties: &[&Expr]) -> Vec<(SymbolId, Expr)> {
-    let ExprKind::Bind(Binder::ForAll, names, parts) = &property.kind else { return Vec::new() };
-    let Some((Op::Implies, [premise, claims])) = parts[0].as_op() else { return Vec::new() };
-    let Some((Op::In, [index, set])) = premise.as_op() else { return Vec::new() };
-    let is_total_over = |function: &Expr, typing: &Expr| {
-        matches!(typing.as_op(), Some((Op::In, [item, arrow])) if item == function
-            && matches!(arrow.as_op(), Some((op, [from, _])) if is_total(op) && from == set))
-    };
-    let lambda = |(side, value): (&Expr, &Expr)| {
-        let (Op::Apply, [function, argument]) = side.as_op()? else { return None };
-        let is_whole = argument == index
-            && index.as_name().is_some_and(|name| **names == [*name])
-            && properties.iter().any(|typing| is_total_over(function, typing));
-        let kind =
-            ExprKind::bind(Binder::Lambda, names.clone(), vec![premise.clone(), value.clone()]);
-        is_whole.then_some((*function.as_name()?, Expr { kind, ..function.clone() }))
-    };
-    let sides = claims.conjuncts().into_iter().filter_map(|claim| match claim.as_op()? {
-        (Op::Equal, [left, right]) => Some([(left, right), (right, left)]),
-        _ => None,
-    });
-    sides.flatten().filter_map(lambda).collect()
 }
 
 fn mentions_op(expr: &Expr, op: Op) -> bool {

@@ -18,16 +18,21 @@ pub fn fits_64_bits(range: Interval) -> bool {
 impl Checker<'_> {
     pub(super) fn declare_root_parameters(&mut self, frame: FrameId) {
         let machine = &self.frames[frame].chain[0];
-        for &formal in &machine.parameters {
-            let parameter = self.symbol_in(frame, formal);
-            if self.is_set_parameter(parameter) {
-                self.stand_for_int(parameter);
-            } else {
-                self.program.parameters.push(parameter);
-            }
-        }
+        let parameters: Vec<_> =
+            machine.parameters.iter().map(|&it| self.symbol_in(frame, it)).collect();
         let constraints = machine.constraints.as_ref().map(|it| self.copy_expr(frame, it));
         let conjuncts = constraints.as_ref().map(Expr::conjuncts).unwrap_or_default();
+        for parameter in parameters {
+            if !self.is_set_parameter(parameter) {
+                self.program.parameters.push(parameter);
+            } else if let Some(members) = conjuncts.iter().find_map(|it| self.sized(parameter, it))
+            {
+                self.define(parameter, members);
+            } else {
+                self.stand_for_int(parameter);
+            }
+        }
+        conjuncts.iter().for_each(|conjunct| self.check_unvalued_sets(conjunct));
         self.claim(&conjuncts, &|symbol, checker| checker.program.parameters.contains(&symbol));
         for conjunct in &conjuncts {
             self.narrow_parameter(conjunct);
@@ -37,6 +42,19 @@ impl Checker<'_> {
             self.drop_checks_of_guard(parameter);
         }
         self.program.constraints = self.guard(Program::ROOT, &conjuncts, false);
+    }
+
+    /// `1..size`, if `constraint` is `card(set) = size` for a constant that a set can have.
+    fn sized(&self, set: SymbolId, constraint: &Expr) -> Option<Expr> {
+        let (Op::Equal, [left, right]) = constraint.as_op()? else { return None };
+        [(left, right), (right, left)].into_iter().find_map(|(count, size)| {
+            let (Op::Card, [counted]) = count.as_op()? else { return None };
+            let size = self
+                .program
+                .ordinal(size)
+                .filter(|&it| it > 0 && counted.as_name() == Some(&set))?;
+            Some(build::interval(build::integer(1, count.span), build::integer(size, count.span)))
+        })
     }
 
     fn is_set_parameter(&self, parameter: SymbolId) -> bool {

@@ -99,6 +99,7 @@ impl Checker<'_> {
             other => other,
         };
         subst.for_bodies_mut(|body| self.determinise(body, may_choose));
+        self.fix_targets(subst);
     }
 
     fn refuse_choice(&mut self, keyword: &str, span: Span, cure: &str) -> SubstKind {

@@ -111,12 +111,14 @@ impl<'a> Restater<'_, 'a> {
             && self.checker.program.ordinal(zero) == Some(0)
             && let Some(any) = self.is_inhabited(set)
         {
-            return Some(if op == Op::Equal { build::not(any) } else { any });
+            let restated = if op == Op::Equal { build::not(any) } else { any };
+            return self.where_defined(std::slice::from_ref(set), restated);
         }
         self.nested(expr, |this| match &expr.kind {
             ExprKind::Bind(binder, names, parts) => this.binder(expr, *binder, names, parts),
             ExprKind::Op(op, operands) if operands.iter().any(|it| it.ty.element().is_some()) => {
-                this.over_sets(*op, operands)
+                let restated = this.over_sets(*op, operands)?;
+                this.where_defined(operands, restated)
             }
             _ => {
                 let mut copy = expr.clone();
@@ -172,6 +174,40 @@ impl<'a> Restater<'_, 'a> {
             },
             _ => None,
         }
+    }
+
+    /// `restated`, made undefined where a part of a sequence among the `operands` is.
+    fn where_defined(&mut self, operands: &[Expr], restated: Expr) -> Option<Expr> {
+        let mut conditions = Vec::new();
+        operands.iter().try_for_each(|it| self.add_conditions(it, &mut conditions))?;
+        let Some(condition) = build::conjunction(conditions) else { return Some(restated) };
+        let (symbol, name) = self.new_name("zero", Type::Integer);
+        let zero = build::integer(0, self.span);
+        let ty = build::set_type(build::pair(zero.clone(), zero.clone()).ty);
+        let kind = ExprKind::bind(Binder::Lambda, [symbol], [condition, name]);
+        let checked_zero = build::apply(Expr { kind, ty, span: self.span }, zero.clone())?;
+        Some(match restated.ty {
+            Type::Integer => build::arithmetic(Op::Add, checked_zero, restated),
+            Type::Predicate => build::and(equal(&checked_zero, &zero), restated),
+            _ => build::conditional(equal(&checked_zero, &zero), restated.clone(), restated),
+        })
+    }
+
+    /// Scalars are restated on their own, and so are the bodies of binders.
+    fn add_conditions(&mut self, set: &Expr, conditions: &mut Vec<Expr>) -> Option<()> {
+        let Some((op, operands)) = set.as_op().filter(|_| set.ty.element().is_some()) else {
+            return Some(());
+        };
+        operands.iter().try_for_each(|it| self.add_conditions(it, conditions))?;
+        let (sequence, count) = match (op, operands) {
+            (Op::Take | Op::Drop, [sequence, count]) => (sequence, self.formula(count)?),
+            (Op::Front | Op::Tail, [sequence]) => (sequence, build::integer(1, self.span)),
+            _ => return Some(()),
+        };
+        let size = self.nested(sequence, |this| this.count(sequence))?;
+        let possible = build::interval(build::integer(0, self.span), size);
+        conditions.push(build::relation(Op::In, count, possible));
+        Some(())
     }
 
     fn is_inhabited(&mut self, set: &Expr) -> Option<Expr> {

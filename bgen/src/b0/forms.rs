@@ -12,7 +12,9 @@ use crate::arena::Arena;
 use crate::eval::{Evaluator, Names, Stuck, Value};
 use crate::interval::Interval;
 use crate::syntax::{self, Binder, Op};
-use crate::typing::{BaseSet, BaseSetKind, Expr, ExprKind, SetId, Symbol, SymbolId, SymbolKind};
+use crate::typing::{
+    BaseSet, BaseSetKind, Expr, ExprKind, SetId, Symbol, SymbolId, SymbolKind, Type,
+};
 
 /// `%names.(domain | result)`.
 #[derive(Clone, Copy)]
@@ -154,6 +156,18 @@ impl Program {
         } else {
             Err(Stuck::Unknown)
         }
+    }
+
+    /// The value of a closed formula that code does not compute: it is worked out beforehand, and so
+    /// cannot overflow on the way.
+    pub fn precomputed(&self, expr: &Expr) -> Option<Value> {
+        let is_precomputed = match expr.as_op() {
+            Some((Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _)) => false,
+            Some((Op::Interval | Op::Card, _)) => true,
+            _ if expr.ty == Type::Predicate => expr.children().any(|it| it.ty != Type::Integer),
+            _ => matches!(expr.kind, ExprKind::Bind(Binder::Sigma | Binder::Pi, ..)),
+        };
+        is_precomputed.then(|| self.evaluate(expr).ok())?
     }
 
     /// The value of a closed integer, or the position of a closed BOOL or element.

@@ -26,6 +26,7 @@ mod native;
 mod operations;
 mod outputs;
 mod piecewise;
+mod pointwise;
 mod program;
 mod quantifier;
 mod runs;
@@ -33,6 +34,7 @@ mod shape;
 pub mod strict;
 #[cfg(feature = "cli")]
 mod survey;
+mod targets;
 #[cfg(test)]
 mod tests;
 

@@ -1,6 +1,8 @@
 //! Function constants that are declared without a definition and stand for machine operations.
 
-use super::{Checker, build, codes};
+use foldhash::HashSet;
+
+use super::{Checker, Program, build, codes};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interval::Interval;
 use crate::syntax::{Binder, Op};
@@ -47,8 +49,9 @@ fn by_convention(name: &str) -> Option<Native> {
 }
 
 impl Checker<'_> {
-    pub(super) fn bind_natives(&mut self, properties: &[&Expr]) {
-        let mut bound = Vec::new();
+    /// Returns the constants that it has bound.
+    pub(super) fn bind_natives(&mut self, properties: &[&Expr]) -> HashSet<SymbolId> {
+        let mut bound = HashSet::default();
         for property in properties {
             let Some((Op::In, [function, arrow])) = property.as_op() else { continue };
             let Some(&symbol) = function.as_name() else { continue };
@@ -64,14 +67,55 @@ impl Checker<'_> {
                 && let Some(lambda) = native.and_then(|it| self.native(it, function, domain))
             {
                 self.program.definitions.insert(symbol, lambda);
-                bound.push(name);
+                bound.insert(symbol);
             }
         }
+        for property in properties {
+            self.unbind_if_broken(property, &mut bound);
+        }
         for (constant, operation) in &self.options.bindings {
-            if !bound.iter().any(|name| **name == **constant) {
+            if !bound.iter().any(|&it| *self.program.symbols[it].name == **constant) {
                 self.sink.push(unbindable(constant, operation));
             }
         }
+        bound
+    }
+
+    /// A name is no proof. Without a value, the constant does harm only if code needs it.
+    fn unbind_if_broken(&mut self, property: &Expr, natives: &mut HashSet<SymbolId>) {
+        let Some(native) = constrained(property, natives) else { return };
+        let name = &self.program.symbols[native].name;
+        let is_chosen = self.options.bindings.iter().any(|(constant, _)| **constant == **name);
+        if !is_chosen && self.is_false(property) {
+            let text = self.program.describe(property);
+            let message =
+                format!("`{name}` is not the native operation, which would break `{text}`");
+            let warning = Diagnostic::warning(codes::UNCONFIRMED_NATIVE, property.span, message);
+            self.sink.push(warning.help(format!("define it: `{name} = %...`")));
+            self.program.definitions.remove(&native);
+            natives.remove(&native);
+        }
+    }
+
+    /// What PROPERTIES say of a constant must hold of its native operation.
+    pub(super) fn check_natives(&mut self, property: &Expr, natives: &HashSet<SymbolId>) {
+        let Some(native) = constrained(property, natives) else { return };
+        let (name, text) = (&self.program.symbols[native].name, self.program.describe(property));
+        let taken = format!("`{name}` is taken for a native operation");
+        let diagnostic = match self.cheap_truth(property) {
+            Some(true) => return,
+            Some(false) => {
+                let message = format!("{taken}, which breaks `{text}`");
+                Diagnostic::error(codes::BROKEN_PROPERTY, property.span, message)
+            }
+            None => {
+                let message = format!("{taken}, and nothing shows that `{text}` holds of that");
+                Diagnostic::warning(codes::UNCONFIRMED_NATIVE, property.span, message)
+            }
+        };
+        self.sink.push(
+            diagnostic.help(format!("if another function is meant, define it: `{name} = %...`")),
+        );
     }
 
     /// The lambda for `native`. The range of its first operand is the type that it works in.
@@ -120,6 +164,13 @@ impl Checker<'_> {
         let parts = vec![build::conjunction(conjuncts)?, result];
         Some(Expr { kind: ExprKind::bind(Binder::Lambda, names, parts), ..function.clone() })
     }
+}
+
+/// The first of the `natives` of which `property` says more than its type.
+fn constrained(property: &Expr, natives: &HashSet<SymbolId>) -> Option<SymbolId> {
+    let native = Program::find_free(property, &|it| natives.contains(&it))?;
+    let is_typing = matches!(property.as_op(), Some((Op::In, [item, _])) if item == native);
+    native.as_name().copied().filter(|_| !is_typing)
 }
 
 fn unbindable(constant: &str, operation: &str) -> Diagnostic {

@@ -323,3 +323,30 @@ fn a_constant_that_a_basic_machine_supplies_is_not_published() {
     );
     assert!(program.constants.is_empty());
 }
+
+#[test]
+fn a_native_operation_must_fit_the_properties() {
+    let source = |name: &str, top: &str, property: &str, result: &str| {
+        format!(
+            "MACHINE Logic CONSTANTS {name} PROPERTIES {name} : 0..{top} --> 0..{top} & {property}
+             OPERATIONS rr <-- get = rr := {result} END"
+        )
+    };
+    reports(&source("not_u8", "255", "not_u8(0) = 255", "not_u8(1)"), &[]);
+    reports(&source("not_u8", "255", "not_u8(0) = 1", "7"), &["B0555 not_u8(0) = 1"]);
+    let needed = source("not_u8", "255", "not_u8(0) = 1", "not_u8(1)");
+    reports(&needed, &["B0506 not_u8", "B0555 not_u8(0) = 1"]);
+    let costly = "!aa.(aa : 0..4294967295 => not_u32(aa) /= aa)";
+    reports(&source("not_u32", "4294967295", costly, "not_u32(1)"), &[&format!("B0555 {costly}")]);
+
+    let bind = |session: &mut Session| session.options.bindings.push(("flip".into(), "not".into()));
+    let (_, found) = check_with(&source("flip", "255", "flip(0) = 1", "flip(1)"), bind);
+    assert_eq!(found, ["B0507 flip(0) = 1"]);
+}
+
+#[test]
+fn a_set_that_stands_for_int_may_break_its_properties() {
+    reports("MACHINE Doors SETS DOOR PROPERTIES card(DOOR) <= 4 END", &["B0553 card(DOOR) <= 4"]);
+    reports("MACHINE Doors SETS DOOR PROPERTIES card(DOOR) >= 4 END", &[]);
+    reports("MACHINE Doors(DOOR) CONSTRAINTS card(DOOR) < 4 END", &["B0553 card(DOOR) < 4"]);
+}

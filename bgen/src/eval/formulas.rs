@@ -18,6 +18,13 @@ impl Evaluator<'_> {
         self.depth -= 1;
         match result {
             Err(UNDEFINED) => Err(Stuck::Undefined(formula.span)),
+            Err(Stuck::Undefined(at)) if self.limit.is_some() && self.overflow == Some(at) => {
+                let value = self.names.precomputed(formula).ok_or(Stuck::Undefined(at))?;
+                if let Value::Int(number) = &value {
+                    self.check_limit(number, formula.span)?;
+                }
+                Ok(value)
+            }
             other => other,
         }
     }
@@ -116,10 +123,14 @@ impl Evaluator<'_> {
             }
             return Ok(result);
         }
-        match values {
-            [] if !matches!(op, Op::SetOf | Op::SequenceOf) => self.constant(op),
-            _ => self.set_operator(op, values),
+        let result = match values {
+            [] if !matches!(op, Op::SetOf | Op::SequenceOf) => self.constant(op)?,
+            _ => self.set_operator(op, values)?,
+        };
+        if let (Op::Card, Value::Int(count)) = (op, &result) {
+            self.check_limit(count, formula.span)?;
         }
+        Ok(result)
     }
 
     fn predicate(&mut self, op: Op, values: &[Value]) -> Outcome<Option<bool>> {

@@ -59,6 +59,11 @@ pub trait Names {
     /// For a name without a `value`. It is evaluated at most once, among the global names alone.
     fn definition(&self, symbol: SymbolId) -> Option<&Expr>;
 
+    /// The exact value of a formula that code does not compute.
+    fn precomputed(&self, _formula: &Expr) -> Option<Value> {
+        None
+    }
+
     /// The value of `x$0`.
     fn before(&self, _symbol: SymbolId) -> Option<Value> {
         None

@@ -231,6 +231,10 @@ impl Names for Store<'_> {
     fn definition(&self, symbol: SymbolId) -> Option<&Expr> {
         self.context.definition(symbol)
     }
+
+    fn precomputed(&self, formula: &Expr) -> Option<Value> {
+        self.context.program.precomputed(formula)
+    }
 }
 
 /// The values of `x$0`.

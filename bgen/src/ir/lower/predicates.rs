@@ -2,6 +2,7 @@
 
 use super::{LONGEST_CHAIN, Lowerer};
 use crate::b0::{Source, Step, is_arithmetic};
+use crate::eval::Value;
 use crate::ir::{Compare, Expr, ExprKind, SiteId, Stmt, Type};
 use crate::syntax::{Binder, Op};
 use crate::typing::{self, ExprKind as Formula};
@@ -56,20 +57,7 @@ impl<'p> Lowerer<'p, '_> {
     /// A predicate that is no chain of connectives.
     fn atom(&mut self, predicate: &'p typing::Expr) -> Expr {
         let checked = self.checked;
-        // Code has no way to evaluate some closed predicates, and no need to.
-        let is_plain = matches!(predicate.as_op(), Some((Op::Not, _)))
-            || predicate.children().all(|side| side.ty == typing::Type::Integer);
-        if !is_plain && let Some(value) = checked.holds(predicate) {
-            // In code, the member is computed all the same, and may overflow.
-            if let Some((Op::In | Op::NotIn, [item, _])) = predicate.as_op()
-                && item.as_op().is_some_and(|(op, _)| is_arithmetic(op))
-                && self.context.limit.is_some()
-            {
-                let item = self.term(item);
-                if item.may_fail() {
-                    self.emit(Stmt::Discard(item));
-                }
-            }
+        if let Some(Value::Bool(value)) = checked.precomputed(predicate) {
             return Expr::boolean(value);
         }
         let lowered = match &predicate.kind {
