@@ -92,6 +92,17 @@ pub fn conditional(condition: Expr, yes: Expr, no: Expr) -> Expr {
     }
 }
 
+/// `value` where `condition` holds, and undefined elsewhere. `spare` is a new bound integer.
+pub fn provided(spare: SymbolId, condition: Expr, value: Expr) -> Expr {
+    let (zero, span, ty) = (integer(0, value.span), value.span, value.ty.clone());
+    let lambda = Expr {
+        kind: ExprKind::bind(Binder::Lambda, [spare], [condition, value]),
+        ty: set_type(Type::Pair(Arc::new((Type::Integer, ty.clone())))),
+        span,
+    };
+    node(Op::Apply, vec![lambda, zero], ty, span)
+}
+
 pub fn truth(span: Span) -> Expr {
     node(Op::Truth, Vec::new(), Type::Predicate, span)
 }

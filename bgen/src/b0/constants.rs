@@ -16,6 +16,17 @@ use crate::typing::{Component, Expr, ExprKind, SymbolId, SymbolKind, Type};
 struct Candidate {
     symbol: SymbolId,
     value: Expr,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Values,
+    Properties,
+    /// It is the constant of the same name in a linked machine.
+    Gluing,
+    /// PROPERTIES give only the size of the set, so its members are bgen's choice.
+    Size,
 }
 
 impl<'a> Checker<'a> {
@@ -24,13 +35,20 @@ impl<'a> Checker<'a> {
             self.components().flat_map(|part| &part.properties).flat_map(Expr::conjuncts).collect();
         let valued = self.valuations();
         let mut candidates = self.candidates(&properties, &valued);
+        // What bgen chooses comes after all that the model says, and the model may build on it in turn.
+        self.settle(candidates.iter().filter(|it| it.origin != Origin::Size));
         self.settle(&candidates);
-        let natives = self.bind_natives(&properties);
+        let defined = offered(&candidates, &[Origin::Values, Origin::Properties]);
+        let mut natives = self.bind_natives(&properties, &defined);
         self.settle(&candidates);
 
         self.value_remaining_sets();
         // The size of a set that nothing values is not to be relied on.
         candidates.retain(|candidate| !mentions_op(&candidate.value, Op::Card));
+        self.settle(&candidates);
+        // An equality that never settles, such as `f(a, b) = f(b, a)`, defines nothing.
+        natives.extend(self.bind_natives(&properties, &offered(&candidates, &[Origin::Values])));
+        self.check_bindings(&natives);
         self.settle(&candidates);
 
         self.claim(&properties, &|symbol, checker| {
@@ -43,7 +61,7 @@ impl<'a> Checker<'a> {
         }
         for property in properties {
             self.check_natives(property, &natives);
-            self.check_unvalued_sets(property);
+            self.check_unvalued_sets(property, false);
             self.check_property(property, &valued);
         }
         self.warn_of_unvalued();
@@ -68,47 +86,56 @@ impl<'a> Checker<'a> {
         first.into_iter().map(|(symbol, entry)| (symbol, entry.span)).collect()
     }
 
-    fn candidates(&self, properties: &[&Expr], valued: &HashMap<SymbolId, Span>) -> Vec<Candidate> {
+    fn candidates(
+        &mut self,
+        properties: &[&Expr],
+        valued: &HashMap<SymbolId, Span>,
+    ) -> Vec<Candidate> {
+        let lambdas =
+            properties.iter().flat_map(|property| pointwise::lambdas(property, properties));
+        let lambdas: Vec<_> =
+            lambdas.map(|(symbol, it)| (symbol, self.with_own_names(it))).collect();
         let entries = self.components().flat_map(|component| &component.values);
         let mut candidates: Vec<Candidate> = entries
-            .map(|entry| Candidate { symbol: entry.symbol, value: entry.value.clone() })
+            .map(|entry| Candidate {
+                symbol: entry.symbol,
+                value: entry.value.clone(),
+                origin: Origin::Values,
+            })
             .collect();
-        let mut offer = |symbol: SymbolId, value: Expr| {
+        let mut offer = |symbol: SymbolId, value: Expr, origin: Origin| {
             if !valued.contains_key(&symbol) && self.takes_a_value(symbol) {
-                candidates.push(Candidate { symbol, value });
+                candidates.push(Candidate { symbol, value, origin });
             }
         };
         for link in self.components().flat_map(|component| &component.links) {
             for &(theirs, ours) in link.names.iter().filter(|(theirs, ours)| theirs != ours) {
-                offer(ours, self.name(theirs, link.span));
-                offer(theirs, self.name(ours, link.span));
+                offer(ours, self.name(theirs, link.span), Origin::Gluing);
+                offer(theirs, self.name(ours, link.span), Origin::Gluing);
             }
         }
         for property in properties {
             let Some((Op::Equal, [left, right])) = property.as_op() else { continue };
             for (side, other) in [(left, right), (right, left)] {
                 match (&side.kind, side.as_op()) {
-                    (ExprKind::Name(symbol), _) => offer(*symbol, other.clone()),
+                    (ExprKind::Name(symbol), _) => {
+                        offer(*symbol, other.clone(), Origin::Properties)
+                    }
                     (_, Some((Op::Card, [set]))) => {
                         let is_set = |&&name: &&SymbolId| {
                             matches!(self.program.symbols[name].kind, SymbolKind::Set(_))
                         };
                         if let Some(&set) = set.as_name().filter(is_set) {
-                            offer(
-                                set,
-                                build::interval(build::integer(1, side.span), other.clone()),
-                            );
+                            let members =
+                                build::interval(build::integer(1, side.span), other.clone());
+                            offer(set, members, Origin::Size);
                         }
                     }
                     _ => {}
                 }
             }
         }
-        for property in properties {
-            for (symbol, lambda) in pointwise::lambdas(property, properties) {
-                offer(symbol, lambda);
-            }
-        }
+        lambdas.into_iter().for_each(|(symbol, lambda)| offer(symbol, lambda, Origin::Properties));
         candidates
     }
 
@@ -119,7 +146,8 @@ impl<'a> Checker<'a> {
 
     /// Defines each constant by the first candidate whose own constants are defined, so that
     /// definitions form no cycle.
-    fn settle(&mut self, candidates: &[Candidate]) {
+    fn settle<'c>(&mut self, candidates: impl IntoIterator<Item = &'c Candidate>) {
+        let candidates: Vec<_> = candidates.into_iter().collect();
         let mut waiting: HashMap<SymbolId, Vec<usize>> = HashMap::default();
         let mut missing = Vec::with_capacity(candidates.len());
         for (index, candidate) in candidates.iter().enumerate() {
@@ -135,11 +163,12 @@ impl<'a> Checker<'a> {
         let mut ready: VecDeque<usize> =
             (0..missing.len()).filter(|&at| missing[at] == 0).collect();
         while let Some(index) = ready.pop_front() {
-            let Candidate { symbol, value } = &candidates[index];
+            let Candidate { symbol, value, .. } = candidates[index];
             if self.program.has_value(*symbol) {
                 continue;
             }
-            self.define(*symbol, self.program.piecewise(value).unwrap_or_else(|| value.clone()));
+            let value = self.program.piecewise(value).unwrap_or_else(|| value.clone());
+            self.define(*symbol, value);
             for dependent in waiting.remove(symbol).unwrap_or_default() {
                 missing[dependent] -= 1;
                 ready.extend((missing[dependent] == 0).then_some(dependent));
@@ -254,19 +283,21 @@ impl<'a> Checker<'a> {
         });
     }
 
-    /// INT is no model of PROPERTIES that bound the size of a set.
-    pub(super) fn check_unvalued_sets(&mut self, property: &Expr) {
+    /// INT is no model of a bound on the size of a set, nor of a size that `is_open` until run time.
+    pub(super) fn check_unvalued_sets(&mut self, property: &Expr, is_open: bool) {
+        let is_size_equation =
+            matches!(property.as_op(), Some((Op::Equal, _))) && mentions_op(property, Op::Card);
         let is_unvalued = |symbol| {
             self.unvalued_sets.contains(&symbol)
                 && self.program.symbols[symbol].kind != SymbolKind::Constant
         };
         if let Some(set) = Program::find_free(property, &is_unvalued)
-            && self.is_false(property)
+            && self.cheap_truth(property).map_or(is_open && is_size_equation, |holds| !holds)
         {
             let (set, text) = (self.program.describe(set), self.program.describe(property));
-            let message = format!("`{set}` has no value, and as INT it breaks `{text}`");
+            let message = format!("`{set}` has no value, and as INT it does not fit `{text}`");
             let warning = Diagnostic::warning(codes::ARBITRARY, property.span, message);
-            self.sink.push(warning.help(format!("give it a size: `card({set}) = ...`")));
+            self.sink.push(warning.help(format!("give it a constant size: `card({set}) = 10`")));
         }
     }
 
@@ -330,6 +361,23 @@ impl<'a> Checker<'a> {
     pub(super) fn name(&self, symbol: SymbolId, span: Span) -> Expr {
         build::name(symbol, self.program.symbols[symbol].ty.clone(), span)
     }
+}
+
+/// The constants with a candidate of one of these origins, and those that are glued to them.
+fn offered(candidates: &[Candidate], origins: &[Origin]) -> HashSet<SymbolId> {
+    let mut glued: HashMap<SymbolId, Vec<SymbolId>> = HashMap::default();
+    for candidate in candidates.iter().filter(|it| it.origin == Origin::Gluing) {
+        let other = candidate.value.as_name().copied();
+        other.into_iter().for_each(|other| glued.entry(other).or_default().push(candidate.symbol));
+    }
+    let direct = candidates.iter().filter(|it| origins.contains(&it.origin));
+    let (mut pending, mut found): (Vec<_>, _) =
+        (direct.map(|it| it.symbol).collect(), HashSet::default());
+    while let Some(symbol) = pending.pop() {
+        found.insert(symbol);
+        pending.extend(glued.remove(&symbol).unwrap_or_default());
+    }
+    found
 }
 
 fn mentions_op(expr: &Expr, op: Op) -> bool {

@@ -22,17 +22,16 @@ impl Checker<'_> {
             machine.parameters.iter().map(|&it| self.symbol_in(frame, it)).collect();
         let constraints = machine.constraints.as_ref().map(|it| self.copy_expr(frame, it));
         let conjuncts = constraints.as_ref().map(Expr::conjuncts).unwrap_or_default();
-        for parameter in parameters {
-            if !self.is_set_parameter(parameter) {
-                self.program.parameters.push(parameter);
-            } else if let Some(members) = conjuncts.iter().find_map(|it| self.sized(parameter, it))
-            {
-                self.define(parameter, members);
-            } else {
-                self.stand_for_int(parameter);
-            }
+        let (mut sets, scalars): (Vec<_>, _) =
+            parameters.into_iter().partition(|&it| self.is_set_parameter(it));
+        self.program.parameters = scalars;
+        // The size of one may follow from that of another.
+        while let Some((set, members)) = conjuncts.iter().find_map(|it| self.sized(&sets, it)) {
+            self.define(set, members);
+            sets.retain(|&other| other != set);
         }
-        conjuncts.iter().for_each(|conjunct| self.check_unvalued_sets(conjunct));
+        sets.into_iter().for_each(|set| self.stand_for_int(set));
+        conjuncts.iter().for_each(|conjunct| self.check_unvalued_sets(conjunct, true));
         self.claim(&conjuncts, &|symbol, checker| checker.program.parameters.contains(&symbol));
         for conjunct in &conjuncts {
             self.narrow_parameter(conjunct);
@@ -44,16 +43,17 @@ impl Checker<'_> {
         self.program.constraints = self.guard(Program::ROOT, &conjuncts, false);
     }
 
-    /// `1..size`, if `constraint` is `card(set) = size` for a constant that a set can have.
-    fn sized(&self, set: SymbolId, constraint: &Expr) -> Option<Expr> {
+    /// One of the `sets` with `1..size`, if `constraint` is `card(set) = size` for a positive constant.
+    fn sized(&self, sets: &[SymbolId], constraint: &Expr) -> Option<(SymbolId, Expr)> {
         let (Op::Equal, [left, right]) = constraint.as_op()? else { return None };
         [(left, right), (right, left)].into_iter().find_map(|(count, size)| {
             let (Op::Card, [counted]) = count.as_op()? else { return None };
-            let size = self
-                .program
-                .ordinal(size)
-                .filter(|&it| it > 0 && counted.as_name() == Some(&set))?;
-            Some(build::interval(build::integer(1, count.span), build::integer(size, count.span)))
+            let set = *counted.as_name().filter(|name| sets.contains(name))?;
+            let size = self.program.ordinal(size).filter(|&size| size > 0)?;
+            Some((
+                set,
+                build::interval(build::integer(1, count.span), build::integer(size, count.span)),
+            ))
         })
     }
 

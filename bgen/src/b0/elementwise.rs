@@ -68,6 +68,16 @@ fn speaks_of_sets(expr: &Expr) -> bool {
     }
 }
 
+/// The set that a binder's first conjunct names. It must be defined even if it has no member.
+fn first_range<'e>(premise: &'e Expr, names: &[SymbolId]) -> &'e [Expr] {
+    match premise.conjuncts()[0].as_op() {
+        Some((Op::In, [_, set])) if !set.mentions(&|name| names.contains(name)) => {
+            std::slice::from_ref(set)
+        }
+        _ => &[],
+    }
+}
+
 pub(super) fn is_empty_set(set: &Expr) -> bool {
     matches!(set.as_op(), Some((Op::SetOf | Op::SequenceOf, [])))
 }
@@ -181,11 +191,8 @@ impl<'a> Restater<'_, 'a> {
         let mut conditions = Vec::new();
         operands.iter().try_for_each(|it| self.add_conditions(it, &mut conditions))?;
         let Some(condition) = build::conjunction(conditions) else { return Some(restated) };
-        let (symbol, name) = self.new_name("zero", Type::Integer);
-        let zero = build::integer(0, self.span);
-        let ty = build::set_type(build::pair(zero.clone(), zero.clone()).ty);
-        let kind = ExprKind::bind(Binder::Lambda, [symbol], [condition, name]);
-        let checked_zero = build::apply(Expr { kind, ty, span: self.span }, zero.clone())?;
+        let (spare, zero) = (self.new_name("spare", Type::Integer).0, build::integer(0, self.span));
+        let checked_zero = build::provided(spare, condition, zero.clone());
         Some(match restated.ty {
             Type::Integer => build::arithmetic(Op::Add, checked_zero, restated),
             Type::Predicate => build::and(equal(&checked_zero, &zero), restated),
@@ -261,11 +268,12 @@ impl<'a> Restater<'_, 'a> {
                 let &[name] = names else { return None };
                 let set =
                     build::comprehension(name, self.checker.name(name, self.span).ty, premise);
-                return self.sum(&set, &mut |this, item| this.instantiated(term, names, item));
+                let sum = self.sum(&set, &mut |this, item| this.instantiated(term, names, item))?;
+                return self.where_defined(first_range(premise, names), sum);
             }
             _ => return None,
         };
-        let mut conjuncts = Vec::new();
+        let (range, mut conjuncts) = (first_range(premise, names), Vec::new());
         for conjunct in premise.conjuncts() {
             if let Some((Op::In, [item, set])) = conjunct.as_op()
                 && item.as_name().is_some_and(|name| names.contains(name))
@@ -281,7 +289,8 @@ impl<'a> Restater<'_, 'a> {
             Some(claim) => build::relation(Op::Implies, premise, self.formula(claim)?),
             None => premise,
         };
-        Some(Expr { kind: ExprKind::bind(binder, names.to_vec(), vec![body]), ..whole.clone() })
+        let kind = ExprKind::bind(binder, names, [body]);
+        self.where_defined(range, Expr { kind, ..whole.clone() })
     }
 
     pub fn new_name(&mut self, name: &str, ty: Type) -> (SymbolId, Expr) {

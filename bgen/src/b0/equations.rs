@@ -61,6 +61,7 @@ impl Checker<'_> {
         // What follows less directly comes later, and so is tried later.
         let implied = invariant.iter().flat_map(|conjunct| self.implied(conjunct, invariant));
         for (term, value) in implied.chain(self.by_cases(invariant)).collect::<Vec<_>>() {
+            let value = self.with_own_names(value);
             self.note_equation(instance, &term, &value, 1);
         }
     }

@@ -6,7 +6,7 @@ use super::limits::{COPIED_NODES, INSTANCES};
 use super::{Checker, InstanceId, build, codes};
 use crate::arena::id;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::typing::{Component, Expr, Link, ModuleId, Subst, SymbolId, SymbolKind};
+use crate::typing::{Component, Expr, ExprKind, Link, ModuleId, Subst, SymbolId, SymbolKind};
 
 id!(FrameId);
 
@@ -68,6 +68,16 @@ impl<'a> Checker<'a> {
     pub(super) fn fresh(&mut self, model: SymbolId) -> SymbolId {
         let symbol = self.program.symbols[model].clone();
         self.program.symbols.push(symbol)
+    }
+
+    /// Gives a binder that was cut out of a quantifier names of its own, since the others that were
+    /// cut out of it may come to stand inside it.
+    pub(super) fn with_own_names(&mut self, mut binder: Expr) -> Expr {
+        if let ExprKind::Bind(_, names, _) = &binder.kind {
+            let own: Scope = names.iter().map(|&name| (name, self.fresh(name))).collect();
+            binder.rename(&mut |name| *name = own.get(name).copied().unwrap_or(*name));
+        }
+        binder
     }
 
     /// The program's symbol for a name of the frame's module.

@@ -49,13 +49,18 @@ fn by_convention(name: &str) -> Option<Native> {
 }
 
 impl Checker<'_> {
-    /// Returns the constants that it has bound.
-    pub(super) fn bind_natives(&mut self, properties: &[&Expr]) -> HashSet<SymbolId> {
+    /// Returns the constants that it has bound. It leaves those whose `defined` value is yet to settle.
+    pub(super) fn bind_natives(
+        &mut self,
+        properties: &[&Expr],
+        defined: &HashSet<SymbolId>,
+    ) -> HashSet<SymbolId> {
         let mut bound = HashSet::default();
         for property in properties {
             let Some((Op::In, [function, arrow])) = property.as_op() else { continue };
             let Some(&symbol) = function.as_name() else { continue };
-            let Some((Op::TotalFunctions | Op::PartialFunctions, [domain, _])) = arrow.as_op()
+            let Some((Op::TotalFunctions | Op::PartialFunctions, [domain, results])) =
+                arrow.as_op()
             else {
                 continue;
             };
@@ -63,8 +68,11 @@ impl Checker<'_> {
             let chosen = self.options.bindings.iter().find(|(constant, _)| **constant == *name);
             let native = chosen.map_or(by_convention(&name), |(_, operation)| named(operation));
             if !self.program.has_value(symbol)
+                && !defined.contains(&symbol)
+                && results.ty.element() == Some(&Type::Integer)
                 && self.program.is_closed(domain)
-                && let Some(lambda) = native.and_then(|it| self.native(it, function, domain))
+                && let Some(lambda) =
+                    native.and_then(|it| self.native(it, function, [domain, results]))
             {
                 self.program.definitions.insert(symbol, lambda);
                 bound.insert(symbol);
@@ -73,12 +81,15 @@ impl Checker<'_> {
         for property in properties {
             self.unbind_if_broken(property, &mut bound);
         }
+        bound
+    }
+
+    pub(super) fn check_bindings(&mut self, bound: &HashSet<SymbolId>) {
         for (constant, operation) in &self.options.bindings {
             if !bound.iter().any(|&it| *self.program.symbols[it].name == **constant) {
                 self.sink.push(unbindable(constant, operation));
             }
         }
-        bound
     }
 
     /// A name is no proof. Without a value, the constant does harm only if code needs it.
@@ -101,9 +112,15 @@ impl Checker<'_> {
     pub(super) fn check_natives(&mut self, property: &Expr, natives: &HashSet<SymbolId>) {
         let Some(native) = constrained(property, natives) else { return };
         let (name, text) = (&self.program.symbols[native].name, self.program.describe(property));
+        // Such a property is about the other function: most often it defines it.
+        let is_other_function = |name: &SymbolId| {
+            let definition = self.program.definitions.get(name).filter(|_| !natives.contains(name));
+            definition.is_some_and(|value| self.program.lambda(value).is_some())
+        };
         let taken = format!("`{name}` is taken for a native operation");
         let diagnostic = match self.cheap_truth(property) {
             Some(true) => return,
+            None if property.mentions(&is_other_function) => return,
             Some(false) => {
                 let message = format!("{taken}, which breaks `{text}`");
                 Diagnostic::error(codes::BROKEN_PROPERTY, property.span, message)
@@ -119,7 +136,12 @@ impl Checker<'_> {
     }
 
     /// The lambda for `native`. The range of its first operand is the type that it works in.
-    fn native(&mut self, native: Native, function: &Expr, domain: &Expr) -> Option<Expr> {
+    fn native(
+        &mut self,
+        native: Native,
+        function: &Expr,
+        [domain, results]: [&Expr; 2],
+    ) -> Option<Expr> {
         let span = function.span;
         let sets = match (native, self.program.resolve(domain).as_op()) {
             (Native::Not, _) => vec![domain.clone()],
@@ -160,6 +182,10 @@ impl Checker<'_> {
         {
             let [low, high] = ends;
             conjuncts.push(build::relation(Op::In, result.clone(), build::interval(low, high)));
+        }
+        let is_roomy = self.program.range(results).is_some_and(|it| it.covers(machine_type));
+        if !is_roomy && self.program.is_closed(results) {
+            conjuncts.push(build::relation(Op::In, result.clone(), results.clone()));
         }
         let parts = vec![build::conjunction(conjuncts)?, result];
         Some(Expr { kind: ExprKind::bind(Binder::Lambda, names, parts), ..function.clone() })

@@ -2,7 +2,7 @@
 
 use super::{Program, build, flatten_pairs, split_maplets};
 use crate::syntax::{Binder, Op};
-use crate::typing::{Expr, ExprKind, SymbolId, Type};
+use crate::typing::{Expr, ExprKind, Symbol, SymbolId, Type};
 
 /// Each two cases are compared where both apply, so their number is bounded.
 const MOST_CASES: usize = 16;
@@ -16,7 +16,7 @@ struct Case {
 
 impl Program {
     /// `None` for any other value, and for a union that is small enough to be a table.
-    pub(super) fn piecewise(&self, value: &Expr) -> Option<Expr> {
+    pub(super) fn piecewise(&mut self, value: &Expr) -> Option<Expr> {
         let (mut parts, mut rest) = (Vec::new(), value);
         while let Some((Op::Union, [left, right])) = rest.as_op() {
             parts.push(right);
@@ -31,30 +31,40 @@ impl Program {
         }
         // A named lambda keeps its bound names to itself.
         let written = parts.iter().filter(|part| part.as_name().is_none());
-        let names = written.filter_map(|part| self.lambda(part)).next()?.names;
+        let names = written.filter_map(|part| self.lambda(part)).next()?.names.to_vec();
         let mut cases = Vec::new();
         let mut size = 0;
         for part in parts {
             self.resolve(part).walk(&mut |_| size += 1);
-            cases.extend(self.cases(part, names)?);
+            cases.extend(self.cases(part, &names)?);
             if cases.len() > MOST_CASES || size > MOST_NODES {
                 return None;
             }
         }
         let domains = cases.iter().map(|case| case.domain.clone()).collect();
-        let mut domain = build::node(Op::Or, domains, Type::Predicate, value.span);
+        let domain = build::node(Op::Or, domains, Type::Predicate, value.span);
+        let mut agreements = Vec::new();
         for (at, case) in cases.iter().enumerate() {
             for earlier in cases[..at].iter().filter(|it| !self.excludes(&it.domain, &case.domain))
             {
                 let both = build::and(earlier.domain.clone(), case.domain.clone());
                 let agree = build::relation(Op::Equal, earlier.result.clone(), case.result.clone());
-                domain = build::and(domain, build::relation(Op::Implies, both, agree));
+                agreements.push(build::relation(Op::Implies, both, agree));
             }
         }
         let last = cases.pop()?.result;
         let choose = |rest, case: Case| build::conditional(case.domain, case.result, rest);
-        let parts = vec![domain, cases.into_iter().rev().fold(last, choose)];
-        let kind = ExprKind::bind(Binder::Lambda, names.to_vec(), parts);
+        let mut result = cases.into_iter().rev().fold(last, choose);
+        // Where cases disagree, the union is a relation: the point is in its domain, but has no value.
+        if let Some(agreement) = build::conjunction(agreements) {
+            let spare = Symbol {
+                name: "spare".into(),
+                ty: Type::Integer,
+                ..self.symbols[names[0]].clone()
+            };
+            result = build::provided(self.symbols.push(spare), agreement, result);
+        }
+        let kind = ExprKind::bind(Binder::Lambda, names, [domain, result]);
         Some(Expr { kind, ty: value.ty.clone(), span: value.span })
     }
 

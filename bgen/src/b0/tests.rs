@@ -339,6 +339,11 @@ fn a_native_operation_must_fit_the_properties() {
     let costly = "!aa.(aa : 0..4294967295 => not_u32(aa) /= aa)";
     reports(&source("not_u32", "4294967295", costly, "not_u32(1)"), &[&format!("B0555 {costly}")]);
 
+    let no_integer =
+        "MACHINE Logic CONSTANTS and_u8 PROPERTIES and_u8 : (0..255) * (0..255) --> BOOL
+        OPERATIONS rr <-- get = rr := and_u8(1, 2) END";
+    reports(no_integer, &["B0506 and_u8"]);
+
     let bind = |session: &mut Session| session.options.bindings.push(("flip".into(), "not".into()));
     let (_, found) = check_with(&source("flip", "255", "flip(0) = 1", "flip(1)"), bind);
     assert_eq!(found, ["B0507 flip(0) = 1"]);
@@ -349,4 +354,13 @@ fn a_set_that_stands_for_int_may_break_its_properties() {
     reports("MACHINE Doors SETS DOOR PROPERTIES card(DOOR) <= 4 END", &["B0553 card(DOOR) <= 4"]);
     reports("MACHINE Doors SETS DOOR PROPERTIES card(DOOR) >= 4 END", &[]);
     reports("MACHINE Doors(DOOR) CONSTRAINTS card(DOOR) < 4 END", &["B0553 card(DOOR) < 4"]);
+    let open = |sign: &str| {
+        format!("MACHINE Doors(DOOR, nn) CONSTRAINTS nn : 1..5 & card(DOOR) {sign} nn END")
+    };
+    reports(&open("="), &["B0553 card(DOOR) = nn"]);
+    reports(&open(">="), &[]);
+    reports(
+        "MACHINE Doors(DOOR, KEY) CONSTRAINTS card(DOOR) = card(KEY) + 1 & card(KEY) = 2 END",
+        &[],
+    );
 }
