@@ -1,14 +1,12 @@
-//! Gives constants their values, from VALUES and from the equalities of PROPERTIES, and checks
-//! the values against the rest of PROPERTIES.
+//! Gives constants their values, from VALUES and from the equalities of PROPERTIES.
 
 use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 
-use super::limits::PROPERTY_STEPS;
-use super::{Checker, Program, Shape, build, codes, pointwise};
+use super::{Checker, Shape, build, codes, pointwise};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::eval::{Evaluator, Stuck, Value};
+use crate::eval::{Stuck, Value};
 use crate::syntax::{ComponentKind, Op};
 use crate::typing::{Component, Expr, ExprKind, SymbolId, SymbolKind, Type};
 
@@ -249,68 +247,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn check_property(&mut self, property: &Expr, valued: &HashMap<SymbolId, Span>) {
-        // Libraries of functions hold slips in those that a model never calls, and a call checks
-        // the domain anyway.
-        let is_exempt = |&symbol: &SymbolId| {
-            let definition = self.program.definitions.get(&symbol);
-            self.unvalued_sets.contains(&symbol)
-                || self.reported.contains(&symbol)
-                || !valued.contains_key(&symbol)
-                    && definition.is_some_and(|value| self.program.lambda(value).is_some())
-        };
-        if property.mentions(&is_exempt) || !self.is_false(property) {
-            return;
-        }
-        let mut culprit = None;
-        property.walk(&mut |part| {
-            let entry = part.as_name().and_then(|name| Some((*name, *valued.get(name)?)));
-            culprit = culprit.or(entry);
-        });
-        let text = self.program.describe(property);
-        self.sink.push(match culprit {
-            Some((symbol, span)) => {
-                self.reported.insert(symbol);
-                let name = &self.program.symbols[symbol].name;
-                let message = format!("the value of `{name}` breaks the property `{text}`");
-                Diagnostic::error(codes::BROKEN_PROPERTY, span, message)
-                    .related(property.span, "this does not hold")
-            }
-            None => {
-                let message = format!("`{text}` contradicts the other PROPERTIES");
-                Diagnostic::error(codes::BROKEN_PROPERTY, property.span, message)
-            }
-        });
-    }
-
-    /// INT is no model of a bound on the size of a set, nor of a size that `is_open` until run time.
-    pub(super) fn check_unvalued_sets(&mut self, property: &Expr, is_open: bool) {
-        let is_size_equation =
-            matches!(property.as_op(), Some((Op::Equal, _))) && mentions_op(property, Op::Card);
-        let is_unvalued = |symbol| {
-            self.unvalued_sets.contains(&symbol)
-                && self.program.symbols[symbol].kind != SymbolKind::Constant
-        };
-        if let Some(set) = Program::find_free(property, &is_unvalued)
-            && self.cheap_truth(property).map_or(is_open && is_size_equation, |holds| !holds)
-        {
-            let (set, text) = (self.program.describe(set), self.program.describe(property));
-            let message = format!("`{set}` has no value, and as INT it does not fit `{text}`");
-            let warning = Diagnostic::warning(codes::ARBITRARY, property.span, message);
-            self.sink.push(warning.help(format!("give it a constant size: `card({set}) = 10`")));
-        }
-    }
-
-    /// Whether a predicate is closed and is cheaply found to be false.
-    pub(super) fn is_false(&self, predicate: &Expr) -> bool {
-        self.cheap_truth(predicate) == Some(false)
-    }
-
-    pub(super) fn cheap_truth(&self, predicate: &Expr) -> Option<bool> {
-        let truth = || Evaluator::new(&self.program, PROPERTY_STEPS).holds(predicate).ok();
-        self.program.is_closed(predicate).then(truth)?
-    }
-
     /// An implementation should value all that its module declares, used or not.
     fn warn_of_unvalued(&mut self) {
         for module in self.development.modules.values() {
@@ -380,7 +316,7 @@ fn offered(candidates: &[Candidate], origins: &[Origin]) -> HashSet<SymbolId> {
     found
 }
 
-fn mentions_op(expr: &Expr, op: Op) -> bool {
+pub fn mentions_op(expr: &Expr, op: Op) -> bool {
     expr.as_op().is_some_and(|(own, _)| own == op)
         || expr.children().any(|child| mentions_op(child, op))
 }

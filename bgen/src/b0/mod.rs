@@ -28,6 +28,7 @@ mod outputs;
 mod piecewise;
 mod pointwise;
 mod program;
+mod properties;
 mod quantifier;
 mod runs;
 mod shape;
