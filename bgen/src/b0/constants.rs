@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
             self.components().flat_map(|part| &part.properties).flat_map(Expr::conjuncts).collect();
         let valued = self.valuations();
         let mut candidates = self.candidates(&properties, &valued);
-        // What bgen chooses comes after all that the model says, and the model may build on it in turn.
+        // What bgen chooses comes after all that the model says, which may then build on it.
         self.settle(candidates.iter().filter(|it| it.origin != Origin::Size));
         self.settle(&candidates);
         let defined = offered(&candidates, &[Origin::Values, Origin::Properties]);

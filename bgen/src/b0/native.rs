@@ -49,7 +49,7 @@ fn by_convention(name: &str) -> Option<Native> {
 }
 
 impl Checker<'_> {
-    /// Returns the constants that it has bound. It leaves those whose `defined` value is yet to settle.
+    /// Returns the constants that it has bound. Those that are `defined` wait for their values.
     pub(super) fn bind_natives(
         &mut self,
         properties: &[&Expr],

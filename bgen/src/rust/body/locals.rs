@@ -69,6 +69,15 @@ pub fn diverges(stmt: &Stmt) -> bool {
     }
 }
 
+/// Whether each path through a block has its way out last, so that the block may stand for any type.
+pub fn ends_diverging(block: &[Stmt]) -> bool {
+    let inner = |stmt: &Stmt| match stmt {
+        Stmt::While { .. } => true,
+        _ => stmt.parts().1.into_iter().all(|block| ends_diverging(block)),
+    };
+    block.last().is_some_and(|last| diverges(last) && inner(last))
+}
+
 pub fn block_diverges(block: &[Stmt]) -> bool {
     block.iter().any(diverges)
 }

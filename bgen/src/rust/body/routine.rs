@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::code::Code;
 use super::expr::Place;
-use super::locals::{Locals, diverges};
+use super::locals::{Locals, ends_diverging};
 use super::stmt::Tail;
 use super::{Variable, Writer, positions, shape};
 use crate::ir::{InstanceKind, Program, Routine, RoutineId, RoutineKind};
@@ -259,7 +259,7 @@ impl Writer<'_> {
 
     /// What follows the body, if anything can.
     fn result(&mut self, routine: &Routine, can_fail: bool) -> Option<TokenStream> {
-        if routine.body.last().is_some_and(diverges) {
+        if ends_diverging(&routine.body) {
             return None;
         }
         // Only where this is never reached, after a certain fault or a loop without end.
