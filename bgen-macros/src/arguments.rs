@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bgen::embed::{self, Inline, Request};
+use bgen_compile::embed::{self, Inline, Request};
 use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::Problem;

@@ -5,7 +5,7 @@ mod source;
 
 use std::path::Path;
 
-use bgen::embed::{self, Code, Message};
+use bgen_compile::embed::{self, Code, Message};
 use proc_macro::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 
 use crate::arguments::Invocation;

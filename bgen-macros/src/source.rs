@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use bgen::embed::{self, Message};
+use bgen_compile::embed::{self, Message};
 use proc_macro::{Delimiter, Group, Literal, Spacing, Span, TokenTree};
 
 /// Where diagnostics go.

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::options::Options;
+use bgen_front::options::{Options, int_limits};
+use bgen_front::pipeline::{Report, Session, on_large_stack};
+use bgen_front::source::{Disk, Input};
+
 use crate::output;
-use crate::pipeline::{Report, Session, on_large_stack};
-use crate::source::{Disk, Input};
-use crate::translate::{Backend, Request, Target, int_limits};
+use crate::translate::{Backend, Request, Target};
 
 /// Translates a B file or folder to `OUT_DIR/<root in snake_case>.rs`.
 ///

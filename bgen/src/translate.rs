@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use crate::interval::Interval;
-use crate::options::Options;
-use crate::output::File;
-use crate::pipeline::Session;
-use crate::{ir, rust};
+use bgen_compile::generated::File;
+use bgen_compile::{Compile, rust};
+use bgen_front::options::Options;
+use bgen_front::pipeline::Session;
 
 /// What to generate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,7 +33,7 @@ pub struct Request {
 pub enum Backend {
     Rust,
     #[cfg(feature = "javacard")]
-    JavaCard(crate::javacard::Settings),
+    JavaCard(crate::card::Settings),
 }
 
 impl Backend {
@@ -76,7 +75,7 @@ impl Backend {
                 )
             })
         });
-        Ok(Self::JavaCard(crate::javacard::Settings {
+        Ok(Self::JavaCard(crate::card::Settings {
             package: parse("package", request.package.as_deref())?,
             aid: parse("AID", request.aid.as_deref())?,
             earlier: earlier.transpose()?,
@@ -100,12 +99,13 @@ impl Backend {
             }
             #[cfg(feature = "javacard")]
             Self::JavaCard(settings) if session.options.card.is_some() => {
-                crate::split::Halves::new(session, settings).map(crate::split::Halves::into_files)
+                crate::card::split::Halves::new(session, settings)
+                    .map(crate::card::split::Halves::into_files)
             }
             #[cfg(feature = "javacard")]
             Self::JavaCard(settings) => {
-                let program = lower(session, crate::javacard::TARGET)?;
-                let applet = crate::javacard::generate(&program, settings, &mut session.sink)?;
+                let program = session.lowered(crate::card::TARGET)?;
+                let applet = crate::card::generate(&program, settings, &mut session.sink)?;
                 Some(applet.into_files(&program))
             }
         }
@@ -114,20 +114,5 @@ impl Backend {
     /// The folders of the output in which a file of an earlier run would do harm.
     pub fn own_folders(&self) -> &'static [&'static str] {
         if matches!(self, Self::Rust) { &[] } else { &["card", "host"] }
-    }
-}
-
-pub fn lower(session: &mut Session, target: ir::Target) -> Option<ir::Program> {
-    let checked = session.checked()?;
-    session.lower(&checked, target)
-}
-
-/// `MININT..MAXINT`, with the default for a limit that is not given.
-pub fn int_limits(minint: Option<i64>, maxint: Option<i64>) -> Result<Interval, String> {
-    let default = Options::default().int;
-    match (minint.map_or(default.low, i128::from), maxint.map_or(default.high, i128::from)) {
-        (low @ 1.., _) => Err(format!("MININT must be at most 0, and is {low}")),
-        (_, high @ ..=0) => Err(format!("MAXINT must be at least 1, and is {high}")),
-        (low, high) => Ok(Interval::new(low, high)),
     }
 }

@@ -1,9 +1,9 @@
 //! Shorthand for writing B as trees.
 
-use crate::Text;
-use crate::diagnostic::Span;
-use crate::interval::Interval;
-use crate::syntax::{
+use bgen_front::Text;
+use bgen_front::diagnostic::Span;
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{
     Binder, Component, ComponentKind, Expr, ExprKind, Ident, Link, LinkKind, Op, Subst, SubstKind,
 };
 

@@ -1,12 +1,13 @@
 //! The card's machine: the original's text over the converted data.
 
+use bgen_front::diagnostic::Diagnostic;
+use bgen_front::syntax::{self, Component, ComponentKind};
+use bgen_front::typing::{Expr, ExprKind, Operation, Subst, SubstKind, SymbolId, SymbolKind};
+
 use super::machine::{self, Public};
 use super::plan::Plan;
 use super::rewrite::{Datum, Rewriter};
 use super::{build, codes, relay};
-use crate::diagnostic::Diagnostic;
-use crate::syntax::{self, Component, ComponentKind};
-use crate::typing::{Expr, ExprKind, Operation, Subst, SubstKind, SymbolId, SymbolKind};
 
 pub fn machine(plan: &Plan<'_>) -> Result<Component, Vec<Diagnostic>> {
     let (study, original) = (plan.study, plan.study.module().machine());

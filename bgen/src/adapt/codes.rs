@@ -1,6 +1,6 @@
 //! What stops a machine from being adapted.
 
-use crate::diagnostic::Code;
+use bgen_front::diagnostic::Code;
 
 pub const NOTHING_TO_ADAPT: Code = Code("B0901");
 pub const NOT_CONVERTIBLE: Code = Code("B0902");

@@ -4,13 +4,14 @@
 //! A conversion is defined on its range only. So the card machine faults where it would store a
 //! value outside the declared range, as the original does.
 
+use bgen_front::Text;
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{Binder, Component, ComponentKind, Declaration, Expr, LinkKind, Op};
+
 use super::build::{self, apply, equal, member, name, op};
 use super::layout::{Conversion, Kind, Layout, shorts};
 use super::names::Names;
 use super::{Study, relay};
-use crate::Text;
-use crate::interval::Interval;
-use crate::syntax::{Binder, Component, ComponentKind, Declaration, Expr, LinkKind, Op};
 
 const UP: &str = "jint_of_jcint";
 const DOWN: &str = "jcint_of_jint";

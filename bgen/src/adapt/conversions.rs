@@ -1,12 +1,13 @@
 //! Finds, among the user's functions, those that convert between two data.
 
+use bgen_front::diagnostic::Diagnostic;
+use bgen_front::shape::Shape;
+use bgen_front::syntax::Op;
+use bgen_front::typing::{Expr, SymbolId, Type};
+
 use super::layout::{Conversion, Direction, Kind, Layout};
 use super::represent::Part;
 use super::{Study, codes, machine};
-use crate::b0::Shape;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::Op;
-use crate::typing::{Expr, SymbolId, Type};
 
 pub struct Conversions<'a> {
     study: &'a Study<'a>,
@@ -53,7 +54,7 @@ impl<'a> Conversions<'a> {
         let missing = || Lack::Missing(from.ty.clone(), to.ty.clone());
         let arrays = [wide, card].map(|part| part.array(study, &study.names, depth));
         let items = wide.items(study).into_iter().zip(card.items(study));
-        let labels = |fields: &[(crate::Text, Type)]| {
+        let labels = |fields: &[(bgen_front::Text, Type)]| {
             fields.iter().map(|it| it.0.clone()).collect::<Vec<_>>()
         };
         match (wide.ty, card.ty, arrays) {

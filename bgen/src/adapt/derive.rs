@@ -1,12 +1,13 @@
 //! Derives the machine for a card without int, its conversion context and its adapter.
 
+use bgen_front::diagnostic::Diagnostic;
+use bgen_front::syntax::{Component, ComponentKind};
+use bgen_front::typing::SymbolId;
+
 use super::layout::Direction;
 use super::plan::Plan;
 use super::{Attempt, Draft, Study, Workspace, build, card, codes, file, implementation};
 use super::{relay, review};
-use crate::diagnostic::Diagnostic;
-use crate::syntax::{Component, ComponentKind};
-use crate::typing::SymbolId;
 
 /// How many variables are tried one by one. Each try reads the development again.
 const TRIES: usize = 32;

@@ -1,5 +1,9 @@
 //! The adapter between two machines of the user's, from the user's conversion functions.
 
+use bgen_front::diagnostic::{Diagnostic, Severity};
+use bgen_front::syntax::{self, ComponentKind};
+use bgen_front::typing::{Module, Operation, Subst, SymbolId, SymbolKind};
+
 use super::conversions::Conversions;
 use super::layout::Direction;
 use super::machine::{self, Public};
@@ -7,9 +11,6 @@ use super::relay::{self, Relay};
 use super::represent::Part;
 use super::trio::Trio;
 use super::{Attempt, Draft, Study, Workspace, build, codes, file, names, review};
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::syntax::{self, ComponentKind};
-use crate::typing::{Module, Operation, Subst, SymbolId, SymbolKind};
 
 /// The instance of a concrete machine whose names are the abstract one's.
 const PREFIX: &str = "card";

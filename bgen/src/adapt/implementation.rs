@@ -4,12 +4,13 @@
 //! It takes a copy because the original MACHINE is now refined by the adapter, and a machine has
 //! one refinement.
 
+use bgen_front::Text;
+use bgen_front::syntax::{self, ComponentKind, LinkKind};
+use bgen_front::typing::Component;
+
 use super::layout::Direction;
 use super::plan::Plan;
 use super::{Study, build, file, file_name};
-use crate::Text;
-use crate::syntax::{self, ComponentKind, LinkKind};
-use crate::typing::Component;
 
 pub fn files(plan: &Plan<'_>, card: &syntax::Component) -> Vec<(String, String)> {
     let (study, module) = (plan.study, plan.study.module());

@@ -1,9 +1,10 @@
 //! How the two representations of a datum correspond, part by part.
 
+use bgen_front::Text;
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{Binder, Expr, ExprKind, Op};
+
 use super::build::{self, apply, op};
-use crate::Text;
-use crate::interval::Interval;
-use crate::syntax::{Binder, Expr, ExprKind, Op};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {

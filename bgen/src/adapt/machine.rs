@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::build;
-use crate::syntax::{self, LinkKind, Op};
-use crate::typing::{
+use bgen_front::syntax::{self, LinkKind, Op};
+use bgen_front::typing::{
     Component, Development, Expr, Link, Operation, Subst, SubstKind, SymbolId, SymbolKind, Type,
 };
+
+use super::build;
 
 /// An operation that a machine offers.
 pub struct Public<'d> {

@@ -32,16 +32,17 @@ mod wrap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bgen_compile::generated::File;
+use bgen_front::Text;
+use bgen_front::diagnostic::Diagnostic;
+use bgen_front::options::Options;
+use bgen_front::pipeline::{Report, Session};
+use bgen_front::source::{Files, Input};
+use bgen_front::syntax::{self, Component, ComponentKind};
+
 use study::Study;
 use trio::Trio;
 use workspace::Workspace;
-
-use crate::diagnostic::Diagnostic;
-use crate::options::Options;
-use crate::pipeline::{Report, Session};
-use crate::source::{Files, Input};
-use crate::syntax::{self, Component, ComponentKind};
-use crate::{Text, output};
 
 pub struct Request {
     pub input: Input,
@@ -55,7 +56,7 @@ pub struct Request {
 }
 
 pub struct Adaptation {
-    pub files: Vec<output::File>,
+    pub files: Vec<File>,
     /// Files of the user's that these would replace. Nothing may be written while there is one.
     pub in_the_way: Vec<PathBuf>,
     /// What an earlier run derived from the same machine, and this one did not.

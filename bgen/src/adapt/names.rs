@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use crate::Text;
-use crate::source::LIBRARY;
-use crate::syntax::ComponentKind;
-use crate::typing::{Development, SymbolKind};
+use bgen_front::Text;
+use bgen_front::source::LIBRARY;
+use bgen_front::syntax::ComponentKind;
+use bgen_front::typing::{Development, SymbolKind};
 
 /// The names that are in use.
 #[derive(Clone)]

@@ -2,6 +2,12 @@
 
 use std::collections::HashMap;
 
+use bgen_front::Text;
+use bgen_front::diagnostic::Diagnostic;
+use bgen_front::shape::Shape;
+use bgen_front::syntax::{self, Op};
+use bgen_front::typing::{Declaration, Expr, SubstKind, SymbolId, Type};
+
 use super::context::Context;
 use super::layout::Direction;
 use super::machine::{self, Public};
@@ -9,11 +15,6 @@ use super::relay::{self, Relay};
 use super::represent::{self, Representer};
 use super::rewrite::Datum;
 use super::{Study, build, codes, names};
-use crate::Text;
-use crate::b0::Shape;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::{self, Op};
-use crate::typing::{Declaration, Expr, SubstKind, SymbolId, Type};
 
 pub struct Plan<'a> {
     pub study: &'a Study<'a>,

@@ -1,12 +1,13 @@
 //! The heart of the pattern: an operation that converts its inputs, calls another, and converts
 //! what that gives back.
 
+use bgen_front::Text;
+use bgen_front::syntax::{Component, ComponentKind, Expr, LinkKind, Operation, SubstKind};
+use bgen_front::typing::{self, Module, SymbolId};
+
 use super::build::{self, assign, name, subst};
 use super::names::Names;
 use super::{Study, machine};
-use crate::Text;
-use crate::syntax::{Component, ComponentKind, Expr, LinkKind, Operation, SubstKind};
-use crate::typing::{self, Module, SymbolId};
 
 pub struct Relay {
     pub callee: Text,

@@ -1,14 +1,15 @@
 //! Chooses the card's representation of a datum, from its declared range and its typing set.
 
+use bgen_front::interval::Interval;
+use bgen_front::shape::{Axis, ScalarKind, Shape};
+use bgen_front::syntax::{self, LinkKind, Op};
+use bgen_front::typing::{Expr, ExprKind, SymbolId, SymbolKind, Type};
+
 use super::context::{Context, machine_range};
 use super::layout::{Axes, Layout};
 use super::names::Names;
 use super::rewrite::Rewriter;
 use super::{Study, build, machine};
-use crate::b0::{Axis, ScalarKind, Shape};
-use crate::interval::Interval;
-use crate::syntax::{self, LinkKind, Op};
-use crate::typing::{Expr, ExprKind, SymbolId, SymbolKind, Type};
 
 /// A datum, or a part of one.
 #[derive(Clone, Copy)]
@@ -207,7 +208,7 @@ impl<'a> Representer<'a> {
         let links = &self.study.module().machine().links;
         !set.mentions(&|&name| {
             let symbol = &self.study.program.symbols[name];
-            let is_seen = |link: &crate::typing::Link| {
+            let is_seen = |link: &bgen_front::typing::Link| {
                 link.kind == LinkKind::Sees && link.module == symbol.module
             };
             symbol.kind != SymbolKind::Constant || !links.iter().any(is_seen)

@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
+use bgen_front::diagnostic::{Diagnostic, Span};
+use bgen_front::syntax::{self, ComponentKind, Op};
+use bgen_front::typing::{Expr, Module, Operation, Retrenchment, SubstKind, SymbolId, SymbolKind};
+
 use super::conversions::Conversions;
 use super::machine::{self, Public};
 use super::relay::{self, Relay};
 use super::rewrite::Rewriter;
 use super::{Attempt, Draft, Study, Workspace, build, codes, file, given, names, review};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{self, ComponentKind, Op};
-use crate::typing::{Expr, Module, Operation, Retrenchment, SubstKind, SymbolId, SymbolKind};
 
 struct Reader<'a> {
     study: &'a Study<'a>,

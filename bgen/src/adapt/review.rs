@@ -1,13 +1,14 @@
 //! Reads a draft back before it is written, and refuses one that would not behave as the original.
 
+use bgen_compile::b0::{self, Instance, Program};
+use bgen_front::diagnostic::{Diagnostic, Severity};
+use bgen_front::interval::Interval;
+use bgen_front::pipeline::Session;
+use bgen_front::typing::Development;
+use bgen_front::{source, syntax};
+
 use super::context::LIBRARY;
 use super::{Draft, Study, Workspace, codes};
-use crate::b0::{self, Instance, Program};
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::interval::Interval;
-use crate::pipeline::Session;
-use crate::typing::Development;
-use crate::{source, syntax};
 
 /// Checks that the draft is well typed.
 pub fn types(study: &Study<'_>, draft: &Draft, workspace: &Workspace) -> Result<(), Diagnostic> {

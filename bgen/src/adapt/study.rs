@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 
+use bgen_compile::b0::{self, Program, Survey};
+use bgen_front::Text;
+use bgen_front::diagnostic::{Diagnostic, Severity, Sink, Sources};
+use bgen_front::options::Options;
+use bgen_front::shape::Shape;
+use bgen_front::syntax::ComponentKind;
+use bgen_front::typing::{Development, Expr, Module, ModuleId, SymbolId, SymbolKind};
 use foldhash::HashMap;
 
 use super::machine;
 use super::names::Names;
-use crate::Text;
-use crate::b0::{self, Program, Shape, Survey};
-use crate::diagnostic::{Diagnostic, Severity, Sink, Sources};
-use crate::options::Options;
-use crate::syntax::ComponentKind;
-use crate::typing::{Development, Expr, Module, ModuleId, SymbolId, SymbolKind};
 
 pub struct Study<'a> {
     pub development: &'a Development,

@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use bgen_compile::b0::Program;
+use bgen_front::diagnostic::Sources;
+use bgen_front::options::Options;
+use bgen_front::pipeline::{Session, on_large_stack};
+use bgen_front::source::{Disk, Input};
+
 use super::{Request, adapt, codes};
-use crate::b0::Program;
-use crate::diagnostic::Sources;
-use crate::options::Options;
-use crate::pipeline::{Session, on_large_stack};
-use crate::scenario::{Explorer, Outcome, Player, Step, Subject};
-use crate::source::{Disk, Input};
+use crate::engines::{Explorer, Outcome, Player, Step, Subject};
 
 const CALLS: usize = 1000;
 

@@ -3,12 +3,13 @@
 
 use std::path::Path;
 
+use bgen_front::diagnostic::{Diagnostic, Sink, Span};
+use bgen_front::pipeline::Session;
+use bgen_front::source::{Files, Inline};
+use bgen_front::syntax::Outline;
+use bgen_front::typing::{Development, Module, ModuleId};
+
 use super::{Request, Workspace, codes};
-use crate::diagnostic::{Diagnostic, Sink, Span};
-use crate::pipeline::Session;
-use crate::source::{Files, Inline};
-use crate::syntax::Outline;
-use crate::typing::{Development, Module, ModuleId};
 
 /// The machine through which the three are read together, so that they share their types.
 const OVERVIEW: &str = "Arguments_of_adapt";

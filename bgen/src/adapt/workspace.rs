@@ -8,13 +8,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use bgen_compile::generated::File;
+use bgen_front::diagnostic::Sources;
+use bgen_front::limits;
+use bgen_front::options::Options;
+use bgen_front::pipeline::Session;
+use bgen_front::source::{Files, Input, Listing, Reader};
+use bgen_front::syntax::{self, Outline};
+
 use super::{Adaptation, Draft, Request};
-use crate::diagnostic::Sources;
-use crate::options::Options;
-use crate::pipeline::Session;
-use crate::source::{Files, Input, Listing, Reader};
-use crate::syntax::{self, Outline};
-use crate::{limits, output};
 
 const MARK: &str = "/* Derived by bgen adapt from ";
 
@@ -92,7 +94,7 @@ impl Workspace {
                 && !paths.contains(path)
                 && is_spare(path)
         });
-        let file = |(path, text): (String, String)| output::File {
+        let file = |(path, text): (String, String)| File {
             path,
             text: marked(&original, &text),
             scaffold: false,

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bgen_front::pipeline::on_large_stack;
+use bgen_front::source::Disk;
 use clap::Args;
 
 use super::model::Model;
@@ -10,8 +12,6 @@ use super::terminal::{self, Format};
 use super::{Outcome, Status};
 use crate::adapt::{self, Adaptation, Request};
 use crate::output;
-use crate::pipeline::on_large_stack;
-use crate::source::Disk;
 
 const EXAMPLES: &str = "\
 Examples:

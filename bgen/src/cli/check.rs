@@ -1,12 +1,12 @@
 //! `bgen check`: all of a translation but its output.
 
+use bgen_compile::{Compile, rust};
+use bgen_front::pipeline::on_large_stack;
 use clap::Args;
 
 use super::generate::Translation;
 use super::{Outcome, terminal};
-use crate::pipeline::on_large_stack;
-use crate::rust;
-use crate::translate::{self, Backend};
+use crate::translate::Backend;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +29,7 @@ pub fn run(Arguments { translation }: Arguments) -> Outcome {
         let mut session = translation.model.session(options);
         match backend {
             // The Rust target refuses nothing that reaches it.
-            Backend::Rust => drop(translate::lower(&mut session, rust::TARGET)),
+            Backend::Rust => drop(session.lowered(rust::TARGET)),
             _ => drop(backend.translate(&mut session)),
         }
         session.finish()

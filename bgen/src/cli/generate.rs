@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use bgen_front::pipeline::{Session, on_large_stack};
+use bgen_front::source::{Disk, Input};
 use clap::Args;
 
 use super::model::{Code, Model};
 use super::terminal::{self, Format};
 use super::{Outcome, Status};
 use crate::output;
-use crate::pipeline::{Session, on_large_stack};
-use crate::source::{Disk, Input};
 use crate::translate::{Backend, Request, Target};
 
 #[derive(Args)]

@@ -3,6 +3,7 @@
 mod adapt;
 mod check;
 mod generate;
+mod json;
 mod model;
 mod run;
 mod terminal;

@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
+use bgen_front::options::{Options, int_limits};
+use bgen_front::pipeline::Session;
+use bgen_front::source::{Disk, Input};
 use clap::Args;
-
-use crate::options::Options;
-use crate::pipeline::Session;
-use crate::source::{Disk, Input};
-use crate::translate::int_limits;
 
 #[derive(Args, Clone, Debug)]
 pub struct Model {

@@ -2,11 +2,11 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use bgen_front::diagnostic::{self, Sink, Sources};
+use bgen_front::pipeline::Report;
 use clap::ValueEnum;
 
-use super::{Outcome, Status};
-use crate::diagnostic::{self, Sink, Sources};
-use crate::pipeline::Report;
+use super::{Outcome, Status, json};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -37,7 +37,9 @@ pub fn note(text: &str) {
 pub fn present(report: &Report, format: Format) -> Outcome {
     match format {
         Format::Text => note(&report.render(has_color())),
-        Format::Json => print(&format!("{}\n", report.json()))?,
+        Format::Json => {
+            print(&format!("{:#}\n", json::diagnostics(&report.diagnostics, &report.sources)))?
+        }
     }
     Ok(match report {
         _ if report.is_io_failure() => Status::Trouble,

@@ -8,20 +8,22 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
 
+use bgen_compile::b0;
+use bgen_front::Text;
+use bgen_front::diagnostic::{self, Diagnostic, Sources};
+use bgen_front::link::{self, End};
+use bgen_front::options::Options;
+use bgen_front::pipeline::{Session, on_large_stack};
+use bgen_front::source::{Disk, Reader};
+use bgen_front::typing::Component;
+use bgen_verify::{Code, Limits, Settings, Solver, Subject, Tally};
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::model::Model;
 use super::terminal::{self, Format};
 use super::{Outcome, Status};
-use crate::diagnostic::{self, Diagnostic, Sources};
-use crate::link::{self, End};
-use crate::options::Options;
-use crate::pipeline::{Session, on_large_stack};
-use crate::source::{Disk, Reader};
-use crate::typing::Component;
-use crate::verify::{self, Code, Limits, Settings, Solver, Subject, Tally};
-use crate::{Text, b0, output};
+use crate::output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -171,7 +173,7 @@ impl Run<'_> {
             wanted: &wanted,
             progress: &|component| progress.advance(component),
         };
-        let proof = verify::verify(subject, &settings);
+        let proof = bgen_verify::verify(subject, &settings);
         progress.clear();
         for component in subject.development.modules.values().flat_map(|module| &module.components)
         {
@@ -196,7 +198,7 @@ impl Run<'_> {
                 _ if !self.said.insert(text.clone()) => {}
                 Format::Text => terminal::note(&text),
                 Format::Json => {
-                    self.diagnostics.push(diagnostic::json(diagnostic, sources)[0].take())
+                    self.diagnostics.push(super::json::diagnostics(diagnostic, sources)[0].take())
                 }
             }
         }

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use crate::b0;
-use crate::diagnostic::{self, Sink, Sources};
-use crate::options::Options;
-use crate::pipeline::Session;
-use crate::scenario::{Compiled, Engine, Finding, Job, Subject, Target, Trace, Trouble};
+use bgen_compile::b0;
+use bgen_front::diagnostic::{self, Sink, Sources};
+use bgen_front::options::Options;
+use bgen_front::pipeline::Session;
+
+use crate::engines::{Compiled, Engine, Finding, Job, Subject, Target, Trace, Trouble};
 
 /// Generous, since the tests may share their processors.
 pub const PATIENCE: Duration = Duration::from_secs(30);

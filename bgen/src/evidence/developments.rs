@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use bgen_front::pipeline::{Session, on_large_stack};
+
 use super::batch::{Batch, Case, Model};
 use super::{development, note, ranges, setting};
-use crate::pipeline::{Session, on_large_stack};
-use crate::scenario::{Explorer, Subject, Symptom, Target};
+use crate::engines::{Explorer, Subject, Symptom, Target};
 
 /// The developments that share a start of each compiler.
 const BATCH: usize = 50;

@@ -3,14 +3,15 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use bgen_compile::b0;
+use bgen_front::eval::Value;
+use bgen_front::interval::Interval;
+use bgen_compile::ir::{self, ExprKind, Node, Type};
+use bgen_front::typing::SymbolId;
+
 use super::batch::{Case, PATIENCE};
-use crate::b0;
-use crate::eval::Value;
 use crate::interpret::ordinal;
-use crate::interval::Interval;
-use crate::ir::{self, ExprKind, Node, Type};
-use crate::scenario::Player;
-use crate::typing::SymbolId;
+use crate::engines::Player;
 
 /// The first value that lies outside, described.
 pub fn escape(case: &Case<'_>, program: &ir::Program) -> Option<String> {

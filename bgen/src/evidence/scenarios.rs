@@ -4,14 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
+use bgen_front::diagnostic::{self, Sink, SourceFile};
+use bgen_front::options::Options;
+use bgen_front::pipeline::{Session, on_large_stack};
+use bgen_front::source::{Disk, Input};
 
 use super::batch::{Batch, Case, Model, PATIENCE};
 use super::{note, setting};
-use crate::diagnostic::{self, Sink, SourceFile};
-use crate::options::Options;
-use crate::pipeline::{Session, on_large_stack};
-use crate::scenario::{self, Explorer, Job, Line, Script, Subject, Target, Verb};
-use crate::source::{Disk, Input};
+use crate::engines::{self, Explorer, Job, Line, Script, Subject, Target, Verb};
 
 #[test]
 fn scenarios_pass_and_random_calls_agree_on_all_engines() {

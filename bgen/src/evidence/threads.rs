@@ -1,8 +1,9 @@
 //! Only large models are shared among threads, so these tests force it on small ones.
 
+use bgen_front::parallel::FORCED;
+use bgen_front::pipeline::{Session, on_large_stack};
+
 use super::{development, setting};
-use crate::parallel::FORCED;
-use crate::pipeline::{Session, on_large_stack};
 use crate::translate::Backend;
 
 /// The Rust, if there is any, and the diagnostics.

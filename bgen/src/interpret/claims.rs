@@ -2,17 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
+use bgen_compile::b0::{InstanceId, Operation, Program};
+use bgen_front::arena::Arena;
+use bgen_front::diagnostic::Span;
+use bgen_front::eval::{Evaluator, Names, Stuck, Value};
+use bgen_front::interval::Interval;
+use bgen_front::syntax::Op;
+use bgen_front::typing::{BaseSet, Expr, ExprKind, SetId, Symbol, SymbolId, SymbolKind};
 use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::store::{Earlier, Store, program_names};
-use crate::arena::Arena;
-use crate::b0::{InstanceId, Operation, Program};
-use crate::diagnostic::Span;
-use crate::eval::{Evaluator, Names, Stuck, Value};
-use crate::interval::Interval;
-use crate::syntax::Op;
-use crate::typing::{BaseSet, Expr, ExprKind, SetId, Symbol, SymbolId, SymbolKind};
 
 /// The steps that claims may take at first, and at most in a row.
 const CREDIT: u64 = 1_000_000;

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::b0::Program;
-use crate::diagnostic::Span;
-use crate::typing::{Subst, SubstKind};
+use bgen_compile::b0::Program;
+use bgen_front::diagnostic::Span;
+use bgen_front::typing::{Subst, SubstKind};
 
 /// Instances of one module share their text, and so their coverage.
 #[derive(Debug, Default)]

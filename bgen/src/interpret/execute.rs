@@ -3,15 +3,16 @@
 use std::rc::Rc;
 use std::time::Instant;
 
+use bgen_compile::b0::{Guard, Instance, InstanceKind, Operation};
+use bgen_front::diagnostic::Span;
+use bgen_front::eval::{Evaluator, Stuck, Value};
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{Op, print};
+use bgen_front::typing::{Expr, ExprKind, Subst, SubstKind, SymbolId};
+
 use super::layout::{Layout, Misfit};
 use super::store::{Context, Earlier};
 use super::{Allowance, Machine, Stop, Surroundings};
-use crate::b0::{Guard, Instance, InstanceKind, Operation};
-use crate::diagnostic::Span;
-use crate::eval::{Evaluator, Stuck, Value};
-use crate::interval::Interval;
-use crate::syntax::{Op, print};
-use crate::typing::{Expr, ExprKind, Subst, SubstKind, SymbolId};
 
 /// One call from outside.
 pub struct Run<'r, 'p> {

@@ -1,8 +1,9 @@
 //! Values as lists of numbers, which is how they travel to and from generated code.
 
+use bgen_front::Text;
+use bgen_front::eval::Value;
+
 use super::layout::{Array, Layout, ordinal};
-use crate::Text;
-use crate::eval::Value;
 
 /// The letters that follow a backslash in a B string, and what they stand for.
 const ESCAPES: [(char, char); 6] =

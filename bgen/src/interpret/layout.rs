@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
+use bgen_compile::b0::Program;
+use bgen_front::Text;
+use bgen_front::eval::{Evaluator, Stuck, Table, Value};
+use bgen_front::interval::Interval;
+use bgen_front::shape::{Scalar, ScalarKind, Shape};
+use bgen_front::syntax::Op;
+use bgen_front::typing::BaseSetKind;
 use num_traits::ToPrimitive;
-
-use crate::Text;
-use crate::b0::{Program, Scalar, ScalarKind, Shape};
-use crate::eval::{Evaluator, Stuck, Table, Value};
-use crate::interval::Interval;
-use crate::syntax::Op;
-use crate::typing::BaseSetKind;
 
 #[derive(Clone, Debug)]
 pub enum Layout {

@@ -23,11 +23,11 @@ pub use show::show;
 pub use store::Context;
 use store::Store;
 
-use crate::Text;
-use crate::b0::{InstanceId, Operation, Program};
-use crate::diagnostic::Span;
-use crate::eval::Value;
-use crate::typing::SymbolId;
+use bgen_compile::b0::{InstanceId, Operation, Program};
+use bgen_front::Text;
+use bgen_front::diagnostic::Span;
+use bgen_front::eval::Value;
+use bgen_front::typing::SymbolId;
 
 /// Why a call did not succeed.
 #[derive(Clone, Debug)]

@@ -1,9 +1,10 @@
 //! Values as scenarios write them.
 
+use bgen_compile::b0::Program;
+use bgen_front::eval::Value;
+use bgen_front::typing::BaseSetKind;
+
 use super::Domain;
-use crate::b0::Program;
-use crate::eval::Value;
-use crate::typing::BaseSetKind;
 
 /// An array has one pair of brackets for each dimension.
 pub fn show(value: &Value, program: &Program) -> String {

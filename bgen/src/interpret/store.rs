@@ -4,12 +4,13 @@ use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use bgen_compile::b0::{InstanceKind, Program};
+use bgen_front::arena::{Arena, Id};
+use bgen_front::eval::{Evaluator, Names, Value};
+use bgen_front::interval::Interval;
+use bgen_front::typing::{BaseSet, Expr, SetId, Symbol, SymbolId};
+
 use super::layout::Layout;
-use crate::arena::{Arena, Id};
-use crate::b0::{InstanceKind, Program};
-use crate::eval::{Evaluator, Names, Value};
-use crate::interval::Interval;
-use crate::typing::{BaseSet, Expr, SetId, Symbol, SymbolId};
 
 /// The budget of one formula in code: enough for a quantifier over a few million cells.
 const STEPS: u64 = 60_000_000;

@@ -1,8 +1,9 @@
 //! What only the interpreter does. The meaning of code is tested on all engines at once.
 
+use bgen_front::eval::Value;
+use bgen_front::pipeline::{Session, on_large_stack};
+
 use super::{Allowance, Context, Machine, Nothing, Stop};
-use crate::eval::Value;
-use crate::pipeline::{Session, on_large_stack};
 
 const WALKER: &str = "
 MACHINE Walker

@@ -1,12 +1,13 @@
 //! Values, in either representation.
 
+use bgen_compile::b0::sole_member;
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{self, Binder, Op};
+use bgen_front::typing::{Expr, ExprKind};
+
 use super::Rewriter;
 use crate::adapt::build::{self, node, op};
 use crate::adapt::layout::{Conversion, Direction, Kind, Layout};
-use crate::b0::sole_member;
-use crate::interval::Interval;
-use crate::syntax::{self, Binder, Op};
-use crate::typing::{Expr, ExprKind};
 
 /// The operators of JInt, with those of JCInt that give the same.
 const OPERATORS: [(&str, &str); 2] = [("sum_jint", "sum_jcint"), ("subt_jint", "subt_jcint")];
@@ -47,7 +48,7 @@ impl Rewriter<'_> {
     fn structure(&mut self, formula: &Expr) -> syntax::Expr {
         use syntax::ExprKind as New;
         let mut parts: Vec<_> = formula.children().map(|part| self.wide(part)).collect();
-        let labelled = |fields: &[(crate::Text, Expr)], parts| {
+        let labelled = |fields: &[(bgen_front::Text, Expr)], parts| {
             fields.iter().map(|(label, _)| label.clone()).zip(parts).collect()
         };
         node(match &formula.kind {
@@ -165,7 +166,7 @@ pub(super) fn range(layout: &Layout) -> Option<Interval> {
 }
 
 /// Like [`Expr::base`], and also through `x$0`.
-fn base(formula: &Expr) -> Option<&crate::typing::SymbolId> {
+fn base(formula: &Expr) -> Option<&bgen_front::typing::SymbolId> {
     match &formula.kind {
         ExprKind::Name(name) | ExprKind::Before(name) => Some(name),
         ExprKind::Field(..) | ExprKind::Op(Op::Apply, _) => base(formula.children().next()?),

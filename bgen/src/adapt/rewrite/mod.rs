@@ -9,11 +9,12 @@ mod substitution;
 
 use std::collections::{BTreeSet, HashMap};
 
+use bgen_front::Text;
+use bgen_front::syntax::{self, Declaration, Ident, SetDeclaration};
+use bgen_front::typing::{Component, Expr, Operation, SymbolId, SymbolKind};
+
 use super::layout::Layout;
 use super::{Study, build, machine};
-use crate::Text;
-use crate::syntax::{self, Declaration, Ident, SetDeclaration};
-use crate::typing::{Component, Expr, Operation, SymbolId, SymbolKind};
 
 /// A variable, an input or an output on the card.
 #[derive(Clone)]
@@ -71,7 +72,7 @@ impl<'a> Rewriter<'a> {
         }
         copy.promotes = machine.promoted.iter().map(|&(symbol, _)| self.ident(symbol)).collect();
         copy.sets = machine.sets.iter().map(|&set| self.set(set)).collect();
-        let declare = |it: &crate::typing::Declaration| Declaration {
+        let declare = |it: &bgen_front::typing::Declaration| Declaration {
             name: self.ident(it.symbol),
             concrete: it.concrete,
         };

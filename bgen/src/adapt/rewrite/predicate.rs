@@ -1,15 +1,16 @@
 //! Predicates on converted data: their typing, and the forms that code can check on the card's
 //! representation as it could on the original.
 
+use bgen_compile::b0::sole_member;
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{self, Binder, Op};
+use bgen_front::typing::{Expr, ExprKind, SymbolId};
+
 use super::Rewriter;
 use super::formula::range;
 use crate::adapt::build::{self, equal, member, node, op};
 use crate::adapt::layout::{Axes, Direction, Kind, Layout};
 use crate::adapt::represent::is_total;
-use crate::b0::sole_member;
-use crate::interval::Interval;
-use crate::syntax::{self, Binder, Op};
-use crate::typing::{Expr, ExprKind, SymbolId};
 
 impl Rewriter<'_> {
     /// `predicate`, in which each converted one of `typed` gets its card type before its first use.

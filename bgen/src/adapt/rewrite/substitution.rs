@@ -1,13 +1,14 @@
 //! Substitutions, which store the card's representation.
 
+use bgen_compile::b0::sole_member;
+use bgen_front::interval::Interval;
+use bgen_front::syntax::{self, Op, SubstKind as New};
+use bgen_front::typing::{Expr, Subst, SubstKind, SymbolId, SymbolKind};
+
 use super::Rewriter;
 use super::formula::range;
 use crate::adapt::build::{self, equal, member, subst};
 use crate::adapt::layout::Direction;
-use crate::b0::sole_member;
-use crate::interval::Interval;
-use crate::syntax::{self, Op, SubstKind as New};
-use crate::typing::{Expr, Subst, SubstKind, SymbolId, SymbolKind};
 
 impl Rewriter<'_> {
     /// An operation's body, whose outermost precondition types the inputs in `untyped`.
@@ -205,7 +206,7 @@ impl Rewriter<'_> {
         let mut copy = formula.clone();
         match formula.as_name() {
             Some(name) if targets.iter().any(|target| target.base() == Some(name)) => {
-                copy.kind = crate::typing::ExprKind::Before(*name);
+                copy.kind = bgen_front::typing::ExprKind::Before(*name);
             }
             _ => copy.children_mut().for_each(|part| *part = self.as_before(part, targets)),
         }

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use crate::eval::Value;
+use bgen_front::eval::Value;
+
+use crate::engines::{Outcome, Port, Reply, Scalars, Subject};
 use crate::interpret::{Context, ordinal};
-use crate::scenario::{Outcome, Port, Reply, Scalars, Subject};
 
 /// Longer than any line of a scenario that is typed or piped.
 const LINE_BYTES: u64 = 16 << 20;

@@ -8,20 +8,21 @@ mod random;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bgen_compile::Compile;
+use bgen_front::diagnostic::{Sink, SourceFile};
+use bgen_front::options::Options;
+use bgen_front::pipeline::{Session, on_large_stack};
+use bgen_front::source::{self, Disk, Files};
 use clap::{Args, ValueEnum};
-use progress::Progress;
 
 use super::model::{Code, Model};
 use super::terminal::{self, Format};
 use super::{Outcome, Status};
-use crate::diagnostic::{Sink, SourceFile};
-use crate::javacard::Settings;
-use crate::options::Options;
-use crate::pipeline::{Session, on_large_stack};
-use crate::scenario::javacard::Host;
-use crate::scenario::{self, Compiled, Engine, Job, Line, Reply, Script, Subject, Target, Verb};
-use crate::source::{self, Disk, Files};
-use crate::split::Halves;
+use crate::card::Settings;
+use crate::card::split::Halves;
+use crate::engines::javacard::Host;
+use crate::engines::{self, Compiled, Engine, Job, Line, Reply, Script, Subject, Target, Verb};
+use progress::Progress;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -109,7 +110,7 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
     let halves = session.options.card.is_some().then(|| Halves::new(session, &Settings::default()));
     let Session { options, sources, sink, .. } = session;
     let subject = Subject::new(&program, sources);
-    let scripts = lines.map(|lines| scenario::bind(&subject, &lines, sink));
+    let scripts = lines.map(|lines| engines::bind(&subject, &lines, sink));
     let whole = if halves.is_some() { Engines::Model } else { arguments.on };
     let Some(compiled) = whole.compile(&subject, options, sink).filter(|_| !sink.has_errors())
     else {
@@ -154,7 +155,7 @@ fn read(path: &Path, session: &mut Session, sink: &mut Sink) -> Result<Vec<Line>
     }
     let file = SourceFile::new(path.display().to_string(), source::decode(&bytes));
     let file = session.sources.files.push(file);
-    Ok(scenario::parse(&session.sources.files[file].text, file, sink))
+    Ok(engines::parse(&session.sources.files[file].text, file, sink))
 }
 
 impl Engines {

@@ -6,13 +6,14 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
+use bgen_front::diagnostic::{Sink, SourceFile, Sources};
+use bgen_front::eval::Value;
+
 use super::Bench;
 use super::console::{Console, read_line};
 use crate::cli::{Outcome, Status, terminal};
-use crate::diagnostic::{Sink, SourceFile, Sources};
-use crate::eval::Value;
+use crate::engines::{self, Binder, Job, Player, Reply, Script, Step, Verb, Writer, state};
 use crate::interpret::Allowance;
-use crate::scenario::{self, Binder, Job, Player, Reply, Script, Step, Verb, Writer, state};
 
 const HELP: &str = "\
 Type a call as in a scenario, such as `operation(1, TRUE)`, or:
@@ -70,7 +71,7 @@ impl<'a> Prompt<'_, 'a> {
     fn obey(&mut self, text: &str) -> Result<(), String> {
         let (mut sources, mut sink) = (Sources::default(), Sink::default());
         let file = sources.files.push(SourceFile::new("<input>".to_owned(), text.to_owned()));
-        for line in scenario::parse(text, file, &mut sink) {
+        for line in engines::parse(text, file, &mut sink) {
             self.binder.add(&line, &mut sink);
             if line.verb == Verb::Machine {
                 self.life = None;
@@ -115,7 +116,7 @@ impl<'a> Prompt<'_, 'a> {
     /// Tells whether the machine is running.
     fn start(&mut self, life: &mut Life<'a>) -> Result<bool, String> {
         if let Some(start) = life.start.clone()
-            && let scenario::Outcome::Success(_) = self.perform(life, &start)?.outcome
+            && let engines::Outcome::Success(_) = self.perform(life, &start)?.outcome
         {
             life.start = None;
         }
@@ -129,10 +130,10 @@ impl<'a> Prompt<'_, 'a> {
         self.console.settle()?;
         terminal::print(&describe(subject, life, step, &reply))?;
         let mut sink = Sink::default();
-        life.player.machine.warnings.iter().for_each(|it| sink.push(scenario::false_claim(it)));
+        life.player.machine.warnings.iter().for_each(|it| sink.push(engines::false_claim(it)));
         terminal::diagnose(sink, subject.sources);
         life.history.push(step.clone());
-        let has_faulted = matches!(reply.outcome, scenario::Outcome::Fault(_));
+        let has_faulted = matches!(reply.outcome, engines::Outcome::Fault(_));
         let is_comparable =
             !(reply.outcome.ends_script() || has_faulted && self.bench.arguments.code.proved);
         if is_comparable {
@@ -141,7 +142,7 @@ impl<'a> Prompt<'_, 'a> {
         if !is_comparable || reply.is_last(step) {
             life.history.truncate(length);
         }
-        if let scenario::Outcome::Unanswered(_) = reply.outcome {
+        if let engines::Outcome::Unanswered(_) = reply.outcome {
             life.queued = queued;
         }
         Ok(reply)
@@ -167,7 +168,7 @@ impl<'a> Prompt<'_, 'a> {
             Some(outputs)
         });
         reply.unwrap_or(Reply {
-            outcome: scenario::Outcome::Success(Vec::new()),
+            outcome: engines::Outcome::Success(Vec::new()),
             requests: Vec::new(),
         })
     }
@@ -209,13 +210,8 @@ impl<'a> Prompt<'_, 'a> {
 }
 
 /// The calls of basic machines, the outcome, and the state that changed.
-fn describe(
-    subject: &scenario::Subject<'_>,
-    life: &Life<'_>,
-    step: &Step,
-    reply: &Reply,
-) -> String {
-    use scenario::Outcome::{Endless, Fault, Refused, Success, Unanswered};
+fn describe(subject: &engines::Subject<'_>, life: &Life<'_>, step: &Step, reply: &Reply) -> String {
+    use engines::Outcome::{Endless, Fault, Refused, Success, Unanswered};
     let (writer, machine) =
         (Writer { subject, context: &life.player.context }, &life.player.machine);
     let mut text = String::new();

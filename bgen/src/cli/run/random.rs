@@ -5,7 +5,7 @@ use std::fs;
 use super::progress::Progress;
 use super::{Bench, counted};
 use crate::cli::{Outcome, Status, terminal};
-use crate::scenario::{Explorer, Finding, Job, Subject, Symptom};
+use crate::engines::{Explorer, Finding, Job, Subject, Symptom};
 
 /// After this many machines in a row that do not start, none is expected to.
 const FALSE_STARTS: usize = 50;

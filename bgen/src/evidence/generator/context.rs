@@ -1,8 +1,9 @@
 //! The machine of sets and constants that every other one sees.
 
+use bgen_front::interval::Interval;
+
 use super::types::{Datum, Type, names, product};
 use super::{Function, Generator, clause, number};
-use crate::interval::Interval;
 
 #[derive(Default)]
 struct Context {

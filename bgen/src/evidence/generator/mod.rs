@@ -12,9 +12,9 @@ mod terms;
 mod types;
 
 use fastrand::Rng;
-use types::{Datum, Signature, Type};
+use bgen_front::interval::Interval;
 
-use crate::interval::Interval;
+use types::{Datum, Signature, Type};
 
 /// One file that holds a whole development. Its root is `Root`.
 pub fn development(seed: u64) -> String {

@@ -1,8 +1,9 @@
 //! Machines, their implementations, and the links between them.
 
+use bgen_front::interval::Interval;
+
 use super::types::{Datum, Signature, Type, call, names};
 use super::{Generator, clause, indent};
-use crate::interval::Interval;
 
 /// A machine as its clients see it.
 #[derive(Clone, Default)]

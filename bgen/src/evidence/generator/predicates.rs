@@ -1,8 +1,9 @@
 //! Conditions.
 
+use bgen_front::interval::Interval;
+
 use super::types::{Datum, INT, Type};
 use super::{Generator, number};
-use crate::interval::Interval;
 
 const COMPARISONS: [&str; 6] = ["=", "/=", "<", "<=", ">", ">="];
 

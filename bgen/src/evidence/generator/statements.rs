@@ -1,8 +1,9 @@
 //! Substitutions.
 
+use bgen_front::interval::Interval;
+
 use super::types::{Datum, INT, Signature, Type, call, names};
 use super::{Generator, indent, number};
-use crate::interval::Interval;
 
 impl Generator {
     pub fn block(&mut self, depth: u32) -> String {

@@ -1,8 +1,9 @@
 //! Expressions.
 
+use bgen_front::interval::Interval;
+
 use super::types::{Datum, INT, Type, names, product};
 use super::{Generator, Term, number};
-use crate::interval::Interval;
 
 const NOTABLE: [i128; 14] = [
     127,

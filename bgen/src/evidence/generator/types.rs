@@ -1,7 +1,8 @@
 //! The types of generated data.
 
+use bgen_front::interval::Interval;
+
 use super::{Generator, number};
-use crate::interval::Interval;
 
 pub const INT: Interval = Interval::new(-2_147_483_647, 2_147_483_647);
 

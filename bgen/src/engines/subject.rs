@@ -1,0 +1,128 @@
+//! A program as seen from outside: what can be called, and what it asks of its basic machines.
+
+use std::rc::Rc;
+
+use bgen_compile::b0::{InstanceId, InstanceKind, Operation, Program};
+use bgen_front::diagnostic::{Sources, Span};
+use bgen_front::typing::SymbolId;
+
+use super::{Channel, Step};
+use crate::interpret::Context;
+
+pub struct Subject<'p> {
+    pub program: &'p Program,
+    pub sources: &'p Sources,
+    pub operations: Vec<&'p Operation>,
+    pub ports: Vec<Port<'p>>,
+    /// With the root's parameters unknown.
+    pub open: Rc<Context<'p>>,
+}
+
+/// An operation or a variable of a basic machine.
+pub struct Port<'p> {
+    pub channel: Channel,
+    pub instance: InstanceId,
+    /// `None` for a variable.
+    pub operation: Option<&'p Operation>,
+    /// What a `given` line gives: the outputs, or the variable.
+    pub given: Vec<SymbolId>,
+}
+
+impl<'p> Subject<'p> {
+    pub fn new(program: &'p Program, sources: &'p Sources) -> Self {
+        let mut ports = Vec::new();
+        for (id, instance) in program.instances.iter() {
+            if instance.kind == InstanceKind::Translated {
+                continue;
+            }
+            let mut add = |name: &str, operation, given| {
+                let channel = (prefixes(program, id) + name).into();
+                ports.push(Port { channel, instance: id, operation, given });
+            };
+            for operation in instance.operations.iter().filter_map(|it| program.operations.get(it))
+            {
+                add(&operation.name, Some(operation), operation.outputs.clone());
+            }
+            for variable in instance.variables.iter().filter(|it| program.shapes.contains_key(it)) {
+                add(&program.symbols[*variable].name, None, vec![*variable]);
+            }
+        }
+        let (operations, open) = (program.interface().collect(), Context::new(program, &[]));
+        Self { program, sources, operations, ports, open }
+    }
+
+    pub fn name(&self) -> &'p str {
+        &self.program.instances[Program::ROOT].module
+    }
+
+    pub fn context(&self, parameters: &[i128]) -> Rc<Context<'p>> {
+        match parameters {
+            [] => Rc::clone(&self.open),
+            _ => Context::new(self.program, parameters),
+        }
+    }
+
+    pub fn context_of(&self, script: &[Step]) -> Rc<Context<'p>> {
+        self.context(script.iter().find_map(Step::parameters).unwrap_or_default())
+    }
+
+    /// Machines that are imported without prefixes in different places may share a channel.
+    pub fn ports_named(&self, channel: &str) -> impl Iterator<Item = &Port<'p>> {
+        self.ports.iter().filter(move |port| *port.channel == *channel)
+    }
+
+    pub fn port_of(&self, instance: InstanceId, operation: &str) -> Option<&Port<'p>> {
+        let is_named = |port: &&Port<'_>| port.operation.is_some_and(|it| *it.name == *operation);
+        self.ports.iter().filter(|port| port.instance == instance).find(is_named)
+    }
+
+    /// The steps that give each variable of a basic machine its default.
+    pub fn default_readings(&self, context: &Context<'_>) -> Vec<Step> {
+        let variables = self.ports.iter().filter(|port| port.operation.is_none());
+        let reading = |port: &Port<'_>| {
+            let value = context.flatten(&port.given, &[context.layout(port.given[0])?.default()]);
+            Some(Step::Reading { channel: port.channel.clone(), value })
+        };
+        variables.filter_map(reading).collect()
+    }
+
+    /// `outputs <-- name(inputs)`.
+    pub fn header(&self, operation: &Operation) -> String {
+        let list = |symbols: &[SymbolId], open: &str, close: &str| {
+            let names: Vec<_> = symbols.iter().map(|it| &*self.program.symbols[*it].name).collect();
+            if names.is_empty() {
+                String::new()
+            } else {
+                format!("{open}{}{close}", names.join(", "))
+            }
+        };
+        list(&operation.outputs, "", " <-- ")
+            + &operation.name
+            + &list(&arguments(operation), "(", ")")
+    }
+
+    /// `file:line`.
+    pub fn place(&self, span: Span) -> String {
+        let (file, line) = self.sources.place(span);
+        format!("{file}:{line}")
+    }
+
+    pub fn outputs(&self, step: &Step) -> &'p [SymbolId] {
+        match step {
+            Step::Call { operation, .. } => &self.operations[*operation].outputs,
+            _ => &[],
+        }
+    }
+}
+
+/// What a caller passes in.
+pub fn arguments(operation: &Operation) -> Vec<SymbolId> {
+    [&operation.inputs[..], &operation.carried].concat()
+}
+
+/// `aa.bb.` for the instance `bb` under `aa`.
+pub fn prefixes(program: &Program, instance: InstanceId) -> String {
+    let upwards = std::iter::successors(Some(instance), |id| program.instances[*id].parent);
+    let prefixes = upwards.filter_map(|id| program.instances[id].prefix.as_ref());
+    prefixes.fold(String::new(), |below, prefix| format!("{prefix}.{below}"))
+}

@@ -1,9 +1,0 @@
-//! What `bgen verify` finds.
-
-use crate::diagnostic::Code;
-
-pub const REFUTED: Code = Code("B1001");
-pub const UNKNOWN: Code = Code("B1002");
-pub const CONTRADICTORY: Code = Code("B1003");
-pub const UNCHECKED_PRECONDITION: Code = Code("B1004");
-pub const MAY_OVERFLOW: Code = Code("B1005");
