@@ -12,11 +12,15 @@
 //!
 //! The crate then takes the code in with `include!(concat!(env!("OUT_DIR"), "/purse.rs"))`.
 //! [`Builder`] has the options, and the crate `bgen-macros` has `b_machine!` for B inside Rust.
+//!
+//! What these pages do not show is no promise, and may change in any release.
 
-
-#[cfg(feature = "cli")]
-mod adapt;
 mod builder;
+
+// These are public for the `bgen` command and for the tests. None of it is a promise.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod adapt;
 #[cfg(feature = "javacard")]
 #[doc(hidden)]
 pub mod card;
@@ -24,11 +28,15 @@ pub mod card;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
-mod engines;
+#[doc(hidden)]
+pub mod engines;
 #[cfg(feature = "cli")]
-mod interpret;
-mod output;
-mod translate;
+#[doc(hidden)]
+pub mod interpret;
+#[doc(hidden)]
+pub mod output;
+#[doc(hidden)]
+pub mod translate;
 
 pub use builder::{Builder, Error, build};
 pub use translate::Target;

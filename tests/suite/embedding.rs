@@ -172,22 +172,29 @@ fn the_examples_of_the_manual_compile_and_run() {
 }
 
 #[test]
-fn each_package_holds_what_it_is_built_from() {
-    let list = |package| {
+fn each_package_holds_what_it_is_built_from_and_no_tests() {
+    let packages: [(&str, &str, &[&str]); 5] = [
+        ("bgen", "", &["bgen/src", "templates", "README.md"]),
+        ("bgen-front", "bgen/front", &["src", "library"]),
+        ("bgen-compile", "bgen/compile", &["src"]),
+        ("bgen-verify", "bgen/verify", &["src"]),
+        ("bgen-macros", "bgen-macros", &["src"]),
+    ];
+    for (package, folder, parts) in packages {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["package", "--list", "--allow-dirty", "--offline", "-p", package]);
-        run(cargo.current_dir(checkout(""))).succeeds().says("LICENSE-MIT").says("README.md").stdout
-    };
-    let packaged = list("bgen").replace('\\', "/");
-    for entry in ["bgen", "templates"].into_iter().flat_map(|folder| WalkDir::new(checkout(folder)))
-    {
-        let path = entry.unwrap().into_path();
-        let inside =
-            path.strip_prefix(checkout("")).unwrap().display().to_string().replace('\\', "/");
-        assert!(
-            path.is_dir() || packaged.lines().any(|line| line == inside),
-            "{inside} is missing"
-        );
+        let listed = run(cargo.current_dir(checkout(""))).succeeds().stdout.replace('\\', "/");
+        let packaged: Vec<_> = listed.lines().collect();
+
+        let root = checkout(folder);
+        let parts = parts.iter().chain(&["LICENSE-APACHE", "LICENSE-MIT"]);
+        for entry in parts.flat_map(|part| WalkDir::new(root.join(part))) {
+            let path = entry.unwrap().into_path();
+            let inside = path.strip_prefix(&root).unwrap().display().to_string().replace('\\', "/");
+            assert!(path.is_dir() || packaged.contains(&&*inside), "{package} lacks {inside}");
+        }
+        assert_eq!(packaged.contains(&"README.md"), matches!(package, "bgen" | "bgen-macros"));
+        let is_test = |file: &&&str| file.split('/').any(|it| matches!(it, "tests" | "tests.rs"));
+        assert_eq!(packaged.iter().find(is_test), None, "{package} holds a test");
     }
-    assert!(list("bgen-macros").contains("lib.rs"));
 }

@@ -1,14 +1,18 @@
-//! Tests that drive the `bgen` command and run what it generates.
+//! The tests of every crate but the macro, in one binary so that they are linked once.
 
 mod common;
 
 mod adapt;
+mod applet;
 mod card;
 mod cli;
 mod embedding;
+mod evidence;
 mod front;
 mod host;
+mod javacard;
 mod protocol;
 mod run;
 mod rust;
+mod stages;
 mod verify;

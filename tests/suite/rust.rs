@@ -100,7 +100,7 @@ fn models_of_scenarios(folder: &Path) -> Vec<(PathBuf, Vec<String>)> {
 
 #[test]
 fn our_models_give_no_warning() {
-    let kernels = entries(&checkout("bench/kernels")).into_iter().filter(|it| it.is_dir());
+    let kernels = entries(&checkout("tests/bench/kernels")).into_iter().filter(|it| it.is_dir());
     let models = own_models().into_iter().chain(kernels).map(|model| (model, Vec::new()));
     let others = ["samples", "tests/language"].map(|it| models_of_scenarios(&checkout(it)));
     assert_clean(&models.chain(others.concat()).collect::<Vec<_>>());

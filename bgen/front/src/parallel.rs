@@ -14,7 +14,6 @@ const BATCHES_PER_THREAD: usize = 32;
 /// How many threads `size` units of work deserve, if fewer than `grain` are not worth starting one.
 pub fn threads(size: usize, grain: usize) -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
-    #[cfg(test)]
     if let Some(forced) = FORCED.get() {
         return forced;
     }
@@ -85,7 +84,6 @@ pub fn join<T>(thread: thread::ScopedJoinHandle<'_, T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-#[cfg(test)]
 thread_local! {
     /// Lets a test share out the work on a model of any size.
     pub static FORCED: std::cell::Cell<Option<usize>> = const { std::cell::Cell::new(None) };

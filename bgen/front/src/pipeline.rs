@@ -28,15 +28,6 @@ impl Session {
         Self { options, sources, sink, input, reader: Reader::new(files), retired: Vec::new() }
     }
 
-    /// A session over one text, which can reach nothing but the built-in library.
-    #[cfg(test)]
-    pub fn in_memory(text: &str) -> Self {
-        let inline =
-            source::Inline { name: "model.mod".to_owned(), text: text.to_owned(), folder: None };
-        let input = Input { inline: Some(inline), ..Input::default() };
-        Self::new(Box::new(source::Memory::default()), input, Options::default())
-    }
-
     /// Reads, links and types the development.
     pub fn development(&mut self) -> Option<Development> {
         let mut words = Words::default();

@@ -7,7 +7,7 @@
 
 mod build;
 mod card;
-mod codes;
+pub mod codes;
 mod context;
 mod conversions;
 mod derive;
@@ -23,8 +23,6 @@ mod retrenchment;
 mod review;
 mod rewrite;
 mod study;
-#[cfg(test)]
-mod tests;
 mod trio;
 mod workspace;
 mod wrap;

@@ -3,7 +3,7 @@
 //! `protocol` is what the two sides agree on. `applet` writes the card's side as trees of `java`, and
 //! `host` writes the other. `split` makes both sides out of one development.
 
-mod applet;
+pub mod applet;
 pub mod host;
 mod java;
 pub mod protocol;

@@ -90,7 +90,7 @@ impl Draw {
                 for (at, cell) in cells.into_iter().enumerate() {
                     *table.cell_mut((at + shift) % array.blank.len()) = cell;
                 }
-                if stray && table.len() > 0 {
+                if stray && !table.is_empty() {
                     *table.cell_mut(self.rng.usize(..array.blank.len())) =
                         self.value(&array.cell, true);
                 }

@@ -87,7 +87,6 @@ impl<'s, 'p> Explorer<'s, 'p> {
     }
 
     /// Gives up the reserve for long calls.
-    #[cfg(test)]
     pub fn in_a_hurry(mut self) -> Self {
         self.reserves.fill(0);
         self

@@ -23,9 +23,7 @@ mod write;
 pub use bind::{Binder, Script, bind};
 pub use compiled::{Compiled, Target};
 pub use engine::*;
-#[cfg(test)]
-pub use explore::Trace;
-pub use explore::{Explorer, Symptom};
+pub use explore::{Explorer, Symptom, Trace};
 pub use finding::Finding;
 pub use judge::false_claim;
 pub use model::Player;

@@ -133,7 +133,7 @@ impl Array {
                 return Err(Misfit::Indices);
             }
         }
-        if let Some(cell) = value.only_image().filter(|_| self.blank.len() > 0) {
+        if let Some(cell) = value.only_image().filter(|_| !self.blank.is_empty()) {
             return Ok(self.blank.refilled(self.cell.fit(cell, evaluator)?).into());
         }
         let mut table = self.blank.clone();

@@ -9,8 +9,6 @@ mod flat;
 mod layout;
 mod show;
 mod store;
-#[cfg(test)]
-mod tests;
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -143,7 +141,6 @@ impl<'p> Machine<'p> {
     }
 
     /// Has `observer` told of each value that code reads.
-    #[cfg(test)]
     pub fn observe(&mut self, observer: store::Observer<'p>) {
         self.store.observer = Some(observer);
     }
@@ -165,7 +162,7 @@ impl<'p> Machine<'p> {
     }
 }
 
-struct Nothing;
+pub struct Nothing;
 
 impl Surroundings for Nothing {
     fn answer(&mut self, _: &Operation, _: &[Value]) -> Option<Vec<Value>> {

@@ -8,14 +8,12 @@
 //! This crate is a part of `bgen`, which pins its exact version. It promises nothing: any item may
 //! change in any release. Depend on `bgen` or `bgen-macros` instead.
 
-mod codes;
+pub mod codes;
 mod encode;
 mod generate;
 mod logic;
 mod report;
 mod solve;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};

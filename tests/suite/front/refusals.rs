@@ -228,7 +228,7 @@ fn the_manual_lists_each_code_and_no_other() {
         }
     }
     let mut declared = BTreeSet::new();
-    collect(&checkout("bgen/src"), &mut declared);
+    collect(&checkout("bgen"), &mut declared);
     let manual = fs::read_to_string(checkout("docs/diagnostics.md")).unwrap();
     let rows = manual.lines().filter(|line| line.starts_with("| B"));
     let listed: BTreeSet<_> = rows.map(|row| row[2..7].to_owned()).collect();

@@ -33,8 +33,6 @@ mod quantifier;
 mod runs;
 mod survey;
 mod targets;
-#[cfg(test)]
-mod tests;
 
 pub use computable::sole_member;
 pub use forms::{Lambda, flatten_pairs};

@@ -3,7 +3,7 @@
 //! `lower` writes out every run-time check. `ranges` then finds what each integer can be, which
 //! sets its width and removes the checks that cannot fail, and `liveness` removes what is not read.
 
-mod calls;
+pub mod calls;
 mod code;
 mod codes;
 mod effects;
@@ -14,8 +14,6 @@ mod make;
 mod mentions;
 mod program;
 mod ranges;
-#[cfg(test)]
-mod tests;
 mod types;
 mod visit;
 
@@ -50,7 +48,6 @@ pub fn lower(
 }
 
 /// With every check kept and every integer as wide as it was declared, to measure what `ranges` saves.
-#[doc(hidden)]
 pub fn lower_unanalysed(
     checked: &b0::Program,
     target: Target,

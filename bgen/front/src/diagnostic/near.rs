@@ -44,18 +44,3 @@ fn distance(from: &[char], to: &[char]) -> usize {
     }
     above[to.len()]
 }
-
-#[cfg(test)]
-mod tests {
-    use super::nearest;
-
-    #[test]
-    fn finds_slips_and_nothing_else() {
-        let names = ["balance", "count", "left.level", "x"];
-        assert_eq!(nearest("balnace", names), Some("balance"));
-        assert_eq!(nearest("COUNT", names), Some("count"));
-        assert_eq!(nearest("level", names), Some("left.level"));
-        assert_eq!(nearest("y", names), None);
-        assert_eq!(nearest("amount_due", names), None);
-    }
-}

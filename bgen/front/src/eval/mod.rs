@@ -12,8 +12,6 @@ mod relations;
 mod sequences;
 mod sets;
 mod table;
-#[cfg(test)]
-mod tests;
 mod value;
 
 pub use table::Table;

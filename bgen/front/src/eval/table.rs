@@ -45,6 +45,10 @@ impl Table {
         self.length
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// The same indices, with `cell` everywhere.
     pub fn refilled(&self, cell: Value) -> Self {
         Self { cells: Node::Uniform(cell), ..self.clone() }

@@ -4,8 +4,6 @@ pub mod codes;
 mod decode;
 mod files;
 mod library;
-#[cfg(test)]
-mod memory;
 mod reader;
 
 use std::path::PathBuf;
@@ -13,8 +11,6 @@ use std::path::PathBuf;
 pub use decode::decode;
 pub use files::{Disk, Files, Listing};
 pub use library::LIBRARY;
-#[cfg(test)]
-pub use memory::Memory;
 pub use reader::Reader;
 
 /// Where a development is to be found.

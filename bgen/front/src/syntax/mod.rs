@@ -5,14 +5,12 @@ mod comment;
 mod component;
 mod definitions;
 mod formula;
-mod keywords;
+pub mod keywords;
 mod lexer;
 mod notation;
 mod outline;
 mod parse;
 pub mod print;
-#[cfg(test)]
-mod round_trip;
 mod substitution;
 mod token;
 

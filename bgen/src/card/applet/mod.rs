@@ -3,7 +3,7 @@
 //! `structure` names the classes and places the state, `code` turns each routine into a tree of
 //! `java`, `translation` orders that work, and `classes` hands the result to the templates.
 
-mod atomicity;
+pub mod atomicity;
 mod basic;
 mod classes;
 mod code;
@@ -15,8 +15,6 @@ mod names;
 mod pool;
 mod report;
 mod structure;
-#[cfg(all(test, feature = "cli"))]
-mod tests;
 mod translation;
 
 use bgen_compile::generated::File;

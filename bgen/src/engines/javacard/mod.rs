@@ -2,13 +2,11 @@
 
 mod basics;
 mod host;
-mod java;
-mod reader;
-mod rust;
-mod simulator;
-#[cfg(test)]
-mod tests;
-mod tools;
+pub mod java;
+pub mod reader;
+pub mod rust;
+pub mod simulator;
+pub mod tools;
 
 use std::time::Duration;
 
@@ -29,7 +27,7 @@ pub struct Card {
 }
 
 /// One way to reach a machine whose applet is on the simulator.
-trait Route {
+pub trait Route {
     fn start(&mut self, simulator: &mut Simulator, parameters: &[i128]) -> Result<(), Stop>;
 
     fn call(
@@ -50,10 +48,7 @@ impl Card {
         let protocols = programs.iter().map(|(_, applet)| applet.protocol.clone()).collect();
         Ok(Self { simulator: Simulator::start(sources, patience)?, protocols })
     }
-}
 
-#[cfg(test)]
-impl Card {
     /// The instructions and the persistent writes of the commands since the last reading.
     pub fn meter(&mut self) -> [i128; 2] {
         simulator::scalars(&self.simulator.request("meter").unwrap()).try_into().unwrap()
@@ -70,7 +65,7 @@ impl Engine for Card {
     }
 }
 
-fn play(
+pub fn play(
     simulator: &mut Simulator,
     route: &mut dyn Route,
     script: &[Step],
@@ -107,7 +102,7 @@ fn play(
 }
 
 /// Puts the applet on a new card.
-fn install(
+pub fn install(
     simulator: &mut Simulator,
     protocol: &Protocol,
     parameters: &[i128],
@@ -117,9 +112,9 @@ fn install(
 }
 
 /// With no client in between, so that the applet meets every value that its bytes can carry.
-struct Direct<'a> {
-    protocol: &'a Protocol,
-    calls: usize,
+pub struct Direct<'a> {
+    pub protocol: &'a Protocol,
+    pub calls: usize,
 }
 
 impl Route for Direct<'_> {

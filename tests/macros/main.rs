@@ -1,0 +1,4 @@
+//! The tests of `bgen-macros`.
+
+mod errors;
+mod places;
