@@ -1,0 +1,169 @@
+//! An unknown set or function that is built member by member, so that goals about a part of it can
+//! prune before the rest is chosen.
+
+use std::rc::Rc;
+
+use bgen_front::syntax::Op;
+
+use super::{Claim, Goal, Search};
+use crate::eval::{Evaluator, Outcome, Space, Stuck, UNDEFINED, image_of, key_of};
+use crate::term::{Slot, Term};
+use crate::value::Value;
+
+/// Each cell is a level of recursion.
+const MOST_CELLS: usize = 2000;
+
+#[derive(Clone)]
+pub struct Open {
+    slot: Slot,
+    /// Each has a cell, which is an unknown.
+    keys: Rc<[Value]>,
+    first_cell: Slot,
+    form: Form,
+    /// What a cell may hold.
+    choices: Value,
+    is_injective: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    /// A cell says whether its key is a member.
+    Subset,
+    /// A cell holds the image of its key.
+    Total,
+    /// A cell holds the set of its key's images, which has at most one.
+    Partial,
+}
+
+impl Open {
+    fn cell(&self, key: &Value) -> Option<Slot> {
+        self.keys.binary_search(key).ok().map(|at| self.first_cell + at)
+    }
+
+    fn cells(&self) -> std::ops::Range<Slot> {
+        self.first_cell..self.first_cell + self.keys.len()
+    }
+}
+
+impl Evaluator {
+    pub(super) fn open(&self, slot: Slot) -> Option<&Open> {
+        self.opens.iter().rev().find(|open| open.slot == slot).filter(|_| self.slots[slot].is_none())
+    }
+
+    /// The cell that `function(argument)` reads.
+    pub(super) fn open_cell(&mut self, function: &Term, argument: &Term) -> Option<Slot> {
+        let open = self.open(function.as_slot()?).filter(|open| open.form == Form::Total)?.clone();
+        open.cell(&self.settled_value(argument).ok()?)
+    }
+
+    /// The value of an operator that needs one cell of an open unknown, or none.
+    pub fn read_open(&mut self, op: Op, operands: &[Term]) -> Outcome<Option<Value>> {
+        let (whole, key, is_domain) = match (op, operands) {
+            (Op::Apply, [function, argument]) => (function, Some(argument), false),
+            (Op::In | Op::NotIn, [member, set]) => match set.as_op() {
+                Some((Op::Dom, [function])) => (function, Some(member), true),
+                _ => (set, Some(member), false),
+            },
+            (Op::Dom | Op::Card | Op::Size, [function]) => (function, None, false),
+            _ => return Ok(None),
+        };
+        let Some(open) = whole.as_slot().and_then(|slot| self.open(slot)).cloned() else { return Ok(None) };
+        let Some(key) = key else {
+            let keys = Value::Set(open.keys);
+            return Ok(match (op, open.form) {
+                (Op::Dom, Form::Total) => Some(keys),
+                (Op::Card, Form::Total) => keys.length().map(|it| Value::int(it as i128)),
+                (_, Form::Total) => keys.length().filter(|it| keys == Value::range(1, *it as i128)).map(|it| Value::int(it as i128)),
+                _ => None,
+            });
+        };
+        let key = self.settled_value(key)?;
+        let truth = match (op, open.form, is_domain) {
+            (Op::Apply, Form::Subset, _) | (_, Form::Subset, true) => return Ok(None),
+            (Op::Apply, form, _) => {
+                let cell = self.read(open.cell(&key).ok_or(UNDEFINED)?)?;
+                return if form == Form::Total { Ok(cell) } else { cell.members().next().ok_or(UNDEFINED) }.map(Some);
+            }
+            (_, Form::Total, true) => open.cell(&key).is_some(),
+            (_, form, _) => {
+                let is_whole_key = is_domain || form == Form::Subset;
+                match open.cell(if is_whole_key { &key } else { key_of(&key) }).map(|it| self.read(it)).transpose()? {
+                    None => false,
+                    Some(cell) => match form {
+                        Form::Subset => cell == Value::Bool(true),
+                        Form::Total => cell == *image_of(&key),
+                        Form::Partial => cell.members().any(|image| is_domain || image == *image_of(&key)),
+                    },
+                }
+            }
+        };
+        Ok(Some(Value::Bool(truth == (op == Op::In))))
+    }
+}
+
+impl<'t> Search<'_, 't> {
+    /// How to build a member of `set`, if its form allows that.
+    pub(super) fn open_shape(&mut self, slot: Slot, set: &Value) -> Outcome<Option<Open>> {
+        let truths = Value::set(vec![Value::Bool(false), Value::Bool(true)]);
+        let (keys, form, choices, is_injective) = match set.as_op() {
+            Some((Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [base])) => (base.clone(), Form::Subset, truths, false),
+            Some((Op::Difference, [outer, _])) => return self.open_shape(slot, outer),
+            Some((op, sides @ [from, to])) => match Space::of(op) {
+                Some(Space { is_functional: false, .. }) => (Value::lazy(Op::Product, sides), Form::Subset, truths, false),
+                Some(Space { is_total: true, is_injective, .. }) => (from.clone(), Form::Total, to.clone(), is_injective),
+                Some(Space { is_injective, .. }) => {
+                    let Some(images) = self.evaluator.few(to)? else { return Ok(None) };
+                    let choices = images.iter().cloned().map(Value::single).chain([Value::empty()]);
+                    (from.clone(), Form::Partial, Value::set(choices.collect()), is_injective)
+                }
+                None => return Ok(None),
+            },
+            _ => return Ok(None),
+        };
+        let keys = match self.evaluator.few(&keys) {
+            Err(Stuck::Exhausted) => return Err(Stuck::Exhausted),
+            keys => keys.ok().flatten().filter(|keys| keys.len() <= MOST_CELLS),
+        };
+        Ok(keys.map(|keys| Open { slot, keys, first_cell: 0, form, choices, is_injective }))
+    }
+
+    /// Gives the unknown its cells, and the goals that go with them.
+    pub(super) fn open(&mut self, mut open: Open, goals: &[Goal<'t>]) -> Vec<Goal<'t>> {
+        open.first_cell = self.evaluator.slots.len();
+        self.evaluator.slots.resize(open.cells().end, None);
+        let cells = open.cells().map(|cell| Goal::of(Claim::Within(cell, open.choices.clone())));
+        let goals = cells.chain(goals.iter().map(|goal| Goal { waits: None, ..goal.clone() })).collect();
+        self.evaluator.opens.push(open);
+        goals
+    }
+
+    /// Binds each open unknown whose cells all have values. Tells whether the injections among
+    /// them are injective so far.
+    pub(super) fn close_opens(&mut self) -> bool {
+        for at in (self.first_open..self.evaluator.opens.len()).rev() {
+            let (open, slots) = (&self.evaluator.opens[at], &self.evaluator.slots);
+            if slots[open.slot].is_some() {
+                continue;
+            }
+            let cells = &slots[open.cells()];
+            if open.is_injective {
+                let is_image = |cell: &&Value| open.form == Form::Total || cell.length() != Some(0);
+                let mut images: Vec<_> = cells.iter().flatten().filter(is_image).collect();
+                images.sort();
+                if images.windows(2).any(|pair| pair[0] == pair[1]) {
+                    return false;
+                }
+            }
+            if cells.iter().all(Option::is_some) {
+                let member = |(key, cell): (&Value, &Value)| match open.form {
+                    Form::Subset => (*cell == Value::Bool(true)).then(|| key.clone()),
+                    Form::Total => Some(Value::pair(key.clone(), cell.clone())),
+                    Form::Partial => cell.members().next().map(|image| Value::pair(key.clone(), image)),
+                };
+                let members = open.keys.iter().zip(cells.iter().flatten()).filter_map(member);
+                self.bind(open.slot, Value::Set(members.collect()));
+            }
+        }
+        true
+    }
+}
