@@ -16,7 +16,7 @@ pub mod spec;
 mod term;
 mod value;
 
-pub use build::{Part, Plan, Signature};
+pub use build::{Part, Plan, Signature, TooLarge};
 pub use model::{Model, Routine, RoutineId};
 pub use run::{Allowance, Stop};
 pub use term::Slot;

@@ -30,8 +30,8 @@ pub struct Model {
     pub parameters: Vec<Slot>,
     /// The state, the root's first.
     pub variables: Vec<Slot>,
-    /// The slot of each variable that the root can name.
-    pub visible: HashMap<SymbolId, Slot>,
+    /// The variables and constants of each MACHINE, by the renamings that lead to it.
+    pub(crate) identities: HashMap<(Vec<Text>, SymbolId), Slot>,
     pub(crate) symbols: Arena<SymbolId, Symbol>,
     /// The deferred sets and the root's set parameters, where nothing values them.
     pub(crate) open_sets: Vec<Slot>,
@@ -97,8 +97,6 @@ pub struct Datum {
 #[derive(Debug)]
 pub struct Instance {
     pub span: Span,
-    /// Its position in the plan.
-    pub part: Option<usize>,
     /// The range that the arithmetic of its code must keep to.
     pub arithmetic: Option<Interval>,
     /// Its CONSTRAINTS, where code has to check them.
@@ -144,6 +142,15 @@ impl Model {
 
     pub fn operation(&self, name: &str) -> Option<RoutineId> {
         self.interface.iter().copied().find(|id| *self.routines[*id].name == *name)
+    }
+
+    /// Pairs of a slot of this model and one of `other` that hold the same datum.
+    pub fn counterparts(&self, other: &Self) -> Vec<(Slot, Slot)> {
+        let shared = self.identities.iter().filter_map(|(name, own)| Some((*own, *other.identities.get(name)?)));
+        let mut shared: Vec<_> = shared.collect();
+        shared.sort_unstable();
+        shared.dedup();
+        shared
     }
 
     pub(crate) fn text(&self, formula: &Expr) -> String {

@@ -56,6 +56,8 @@ pub struct Formula {
 #[derive(Debug)]
 pub struct Condition {
     pub formula: Formula,
+    /// Whether it is the guard of a SELECT, which holds back a caller that a PRE would blame.
+    pub is_selected: bool,
     /// Whether the generated code checks it. A specification checks all.
     pub is_checked: bool,
     /// The same over concrete data, for where the abstract state is not known.

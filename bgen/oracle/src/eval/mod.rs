@@ -95,6 +95,8 @@ pub struct Evaluator {
     /// Values worth trying where a choice is too wide to list.
     pub hints: Vec<Value>,
     pub rng: fastrand::Rng,
+    /// If given, the samples of each choice are drawn from this seed.
+    pub sampling_seed: Option<u64>,
     depth: usize,
 }
 
@@ -112,6 +114,7 @@ impl Evaluator {
             observer: None,
             hints: Vec::new(),
             rng: fastrand::Rng::with_seed(1),
+            sampling_seed: None,
             depth: 0,
         }
     }

@@ -2,14 +2,19 @@
 
 use std::rc::Rc;
 
-use bgen_compile::b0::Program;
 use bgen_front::Text;
-use bgen_front::eval::{Evaluator, Stuck, Table, Value};
 use bgen_front::interval::Interval;
 use bgen_front::shape::{Scalar, ScalarKind, Shape};
-use bgen_front::syntax::Op;
+use bgen_front::syntax::{Binder, Op};
 use bgen_front::typing::BaseSetKind;
-use num_traits::ToPrimitive;
+
+use crate::eval::{Evaluator, STEPS, Stuck};
+use crate::model::Model;
+use crate::term::Term;
+use crate::value::{Table, Value};
+
+/// The sets that a shape names, in the order in which they are met.
+type Sets<'s, 't> = &'s mut std::slice::Iter<'t, Term>;
 
 #[derive(Clone, Debug)]
 pub enum Layout {
@@ -56,14 +61,14 @@ impl From<Stuck> for Misfit {
 }
 
 impl Layout {
-    pub(super) fn new(shape: &Shape, program: &Program, evaluator: &mut Evaluator<'_>) -> Self {
-        let mut part = |shape| Self::new(shape, program, evaluator);
+    pub(super) fn new(shape: &Shape, sets: Sets<'_, '_>, evaluator: &mut Evaluator) -> Self {
+        let axes = if let Shape::Array { axes, .. } = shape { &axes[..] } else { &[] };
+        let axes: Vec<_> = axes.iter().map(|axis| Domain::new(axis, sets, evaluator)).collect();
+        let mut part = |shape| Self::new(shape, sets, evaluator);
         match shape {
-            Shape::Scalar(scalar) => Self::Scalar(Domain::new(scalar, program, evaluator)),
-            Shape::Array { axes, cell } => {
+            Shape::Scalar(scalar) => Self::Scalar(Domain::new(scalar, sets, evaluator)),
+            Shape::Array { cell, .. } => {
                 let cell = part(cell);
-                let axes: Vec<_> =
-                    axes.iter().map(|it| Domain::new(it, program, evaluator)).collect();
                 let blank = Table::filled(axes.iter().map(Domain::set).collect(), cell.default());
                 Self::Array(Rc::new(Array { axes, cell, blank }))
             }
@@ -88,26 +93,26 @@ impl Layout {
     }
 
     /// Checks every part of `value`, and gives it with its functions as tables.
-    pub(super) fn fit(
+    pub(crate) fn fit(
         &self,
         value: &Value,
-        evaluator: &mut Evaluator<'_>,
+        evaluator: &mut Evaluator,
     ) -> Result<Value, Misfit> {
         match self {
-            Self::Scalar(domain) if !ordinal(value).is_some_and(|it| domain.contains(it)) => {
+            Self::Scalar(domain) if !value.ordinal().is_some_and(|it| domain.contains(it)) => {
                 Err(Misfit::Outside(value.clone(), Box::new(domain.clone())))
             }
             Self::Scalar(_) | Self::String => Ok(value.clone()),
             Self::Array(array) => array.fit(value, evaluator),
             Self::Record(fields) => {
                 let field = |(label, layout): &(Text, Self)| {
-                    let part = value.field(label).ok_or(Stuck::Unknown)?;
+                    let part = value.field(label).ok_or(Stuck::Undecided)?;
                     Ok((label.clone(), layout.fit(part, evaluator)?))
                 };
                 fields.iter().map(field).collect::<Result<_, _>>().map(Value::Record)
             }
             Self::Pair(items) => {
-                let (left, right) = value.as_pair().ok_or(Stuck::Unknown)?;
+                let (left, right) = value.as_pair().ok_or(Stuck::Undecided)?;
                 Ok(Value::pair(items[0].fit(left, evaluator)?, items[1].fit(right, evaluator)?))
             }
         }
@@ -115,26 +120,29 @@ impl Layout {
 }
 
 impl Array {
-    fn fit(&self, value: &Value, evaluator: &mut Evaluator<'_>) -> Result<Value, Misfit> {
-        if let Some(table) = value.as_table()
-            && let Some(breaks) = table.breaks_with(&self.blank)
-        {
-            let mut unchanged = true;
-            for at in breaks {
-                unchanged &= self.cell.fit(table.cell(at), evaluator)? == *table.cell(at);
+    fn fit(&self, value: &Value, evaluator: &mut Evaluator) -> Result<Value, Misfit> {
+        if let Some(table) = value.as_table().filter(|table| table.has_axes_of(&self.blank)) {
+            let mut is_unchanged = true;
+            for at in table.breaks() {
+                let fitted = self.cell.fit(table.cell(at), evaluator)?;
+                is_unchanged &= self.cell.is_form_of(table.cell(at)) && fitted == *table.cell(at);
             }
-            if unchanged {
+            if is_unchanged {
                 return Ok(value.clone());
             }
         }
-        if !value.is_lambda() {
-            let indices = evaluator.domain(value)?;
-            if !evaluator.equals(&indices, &self.blank.keys())? {
+        // Code computes a lambda at the indices of the array, and at no others.
+        if !value.as_closure().is_some_and(|it| it.binding.binder == Binder::Lambda) {
+            let indices = evaluator.domain_of(value)?;
+            if !evaluator.equal(&indices, &self.blank.keys())? {
                 return Err(Misfit::Indices);
             }
         }
-        if let Some(cell) = value.only_image().filter(|_| !self.blank.is_empty()) {
-            return Ok(self.blank.refilled(self.cell.fit(cell, evaluator)?).into());
+        if let Some((Op::Product, [_, cells])) = value.as_op()
+            && cells.length() == Some(1)
+            && !self.blank.is_empty()
+        {
+            return Ok(self.blank.refilled(self.cell.fit(&cells.member(0), evaluator)?).into());
         }
         let mut table = self.blank.clone();
         for at in 0..table.len() {
@@ -145,25 +153,41 @@ impl Array {
     }
 }
 
+impl Layout {
+    /// Whether each array in `value` is a table over the same axes.
+    fn is_form_of(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::Array(array), Value::Table(table)) => {
+                table.has_axes_of(&array.blank) && table.breaks().into_iter().all(|at| array.cell.is_form_of(table.cell(at)))
+            }
+            (Self::Array(_), _) => false,
+            (Self::Record(fields), Value::Record(values)) => fields.iter().zip(values.iter()).all(|(field, it)| field.1.is_form_of(&it.1)),
+            (Self::Pair(items), Value::Pair(pair)) => items[0].is_form_of(&pair.0) && items[1].is_form_of(&pair.1),
+            _ => true,
+        }
+    }
+}
+
 impl Domain {
     /// A set that cannot be evaluated, for want of the root's parameters, restricts nothing.
-    fn new(scalar: &Scalar, program: &Program, evaluator: &mut Evaluator<'_>) -> Self {
+    fn new(scalar: &Scalar, sets: Sets<'_, '_>, evaluator: &mut Evaluator) -> Self {
         let room = match scalar.kind {
             ScalarKind::Bool => Interval::new(0, 1),
             ScalarKind::Int { allowed, .. } => allowed,
-            ScalarKind::Enum(set) => match &program.sets[set].kind {
+            ScalarKind::Enum(set) => match &evaluator.model.sets[set].kind {
                 BaseSetKind::Enumerated(elements) => Interval::new(0, elements.len() as i128 - 1),
                 _ => Interval::point(0),
             },
         };
         let (range, default) = (Some(room), room.nearest_zero());
         let mut domain = Self { kind: scalar.kind, room, range, listed: None, default };
-        for formula in &scalar.also {
-            let Ok(set) = evaluator.value(formula) else { continue };
-            if let Some(ends) = set.as_interval() {
-                domain.range = domain.range.and_then(|range| range.meet(ends));
-            } else if let Ok(members) = evaluator.members(&set) {
-                let members = members.iter().filter_map(ordinal);
+        for (formula, term) in scalar.also.iter().zip(sets) {
+            evaluator.steps = STEPS / 16;
+            let Ok(set) = evaluator.value(term) else { continue };
+            if let Value::Range(ends) = &set {
+                domain.range = domain.range.and_then(|range| range.meet(**ends));
+            } else if let Ok(members) = evaluator.list(&set) {
+                let members = members.iter().filter_map(Value::ordinal);
                 let members: Vec<_> = members.filter(|it| domain.contains(*it)).collect();
                 if !matches!(formula.as_op(), Some((Op::Interval, _))) {
                     domain.default = members.first().copied().unwrap_or(domain.default);
@@ -193,20 +217,17 @@ impl Domain {
 
     fn set(&self) -> Value {
         match (&self.listed, self.range, self.kind) {
-            (Some(listed), ..) => Value::listed(listed.iter().map(|it| self.value(*it))),
-            (_, None, _) => Value::listed([]),
-            (_, Some(range), ScalarKind::Int { .. }) => Value::interval(range),
-            (_, Some(range), _) => Value::listed((range.low..=range.high).map(|it| self.value(it))),
+            (Some(listed), ..) => Value::set(listed.iter().map(|it| self.value(*it)).collect()),
+            (_, None, _) => Value::empty(),
+            (_, Some(range), ScalarKind::Int { .. }) => Value::range(range.low, range.high),
+            (_, Some(range), _) => Value::set((range.low..=range.high).map(|it| self.value(it)).collect()),
         }
     }
-}
 
-/// An integer itself, or the position of a BOOL or an element.
-pub fn ordinal(value: &Value) -> Option<i128> {
-    match value {
-        Value::Int(number) => number.to_i128(),
-        Value::Bool(truth) => Some(i128::from(*truth)),
-        Value::Element(_, position) => Some(i128::from(*position)),
-        _ => None,
+    pub(crate) fn show(&self, model: &Model) -> String {
+        match (&self.listed, self.range) {
+            (None, Some(range)) => range.to_string(),
+            _ => model.show(&self.set()),
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Values as lists of numbers, which is how they travel to and from generated code.
 
 use bgen_front::Text;
-use bgen_front::eval::Value;
 
-use super::layout::{Array, Layout, ordinal};
+use super::layout::{Array, Layout};
+use crate::value::Value;
 
 /// The letters that follow a backslash in a B string, and what they stand for.
 const ESCAPES: [(char, char); 6] =
@@ -17,7 +17,7 @@ impl Layout {
             (Self::Array(array), Value::Table(table)) => {
                 let unused = array.cell.default();
                 for at in array.room() {
-                    array.cell.flatten(at.map_or(&unused, |at| table.0.cell(at)), scalars);
+                    array.cell.flatten(at.map_or(&unused, |at| table.cell(at)), scalars);
                 }
             }
             (Self::Record(fields), Value::Record(values)) => {
@@ -34,7 +34,7 @@ impl Layout {
                 scalars.push(text.len() as i128);
                 scalars.extend(text.bytes().map(i128::from));
             }
-            _ => scalars.push(ordinal(value).unwrap_or(i128::MAX)),
+            _ => scalars.push(value.ordinal().unwrap_or(i128::MAX)),
         }
     }
 
