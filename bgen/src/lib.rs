@@ -30,9 +30,6 @@ pub mod cli;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod engines;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod interpret;
 #[doc(hidden)]
 pub mod output;
 #[doc(hidden)]

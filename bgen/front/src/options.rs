@@ -18,6 +18,10 @@ pub struct Options {
     pub bindings: Vec<(String, String)>,
     /// The module that runs on a card, when the development is split in two.
     pub card: Option<String>,
+    /// `NAME = FORMULA` for each deferred set or constant that the user values.
+    pub values: Vec<String>,
+    /// Read each MACHINE without its refinements.
+    pub machines_only: bool,
 }
 
 impl Default for Options {
@@ -30,6 +34,8 @@ impl Default for Options {
             int: Interval::new(-2_147_483_647, 2_147_483_647),
             bindings: Vec::new(),
             card: None,
+            values: Vec::new(),
+            machines_only: false,
         }
     }
 }

@@ -3,6 +3,7 @@
 
 use std::mem::take;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::diagnostic::{self, Diagnostic, Severity, Sink, Sources};
 use crate::options::Options;
@@ -29,7 +30,7 @@ impl Session {
     }
 
     /// Reads, links and types the development.
-    pub fn development(&mut self) -> Option<Development> {
+    pub fn development(&mut self) -> Option<Arc<Development>> {
         let mut words = Words::default();
         let mut development = self.read(&mut words);
         if development.is_none() && words.has_split_definitions && !self.options.strict {
@@ -38,7 +39,7 @@ impl Session {
         if self.options.strict {
             strict::check(development.as_ref()?, self.options.int, &mut self.sink);
         }
-        development.filter(|_| !self.sink.has_errors())
+        development.filter(|_| !self.sink.has_errors()).map(Arc::new)
     }
 
     fn read(&mut self, words: &mut Words) -> Option<Development> {

@@ -19,6 +19,7 @@ pub type RoutineId = usize;
 pub struct Model {
     /// That of the root's MACHINE.
     pub name: Text,
+    pub(crate) components: Vec<Text>,
     pub sets: Arena<SetId, BaseSet>,
     /// `MININT..MAXINT`.
     pub int: Interval,
@@ -90,6 +91,7 @@ pub struct Datum {
     /// gluing equality.
     pub(crate) definition: Option<Term>,
     pub(crate) is_constant: bool,
+    pub(crate) is_variable: bool,
     /// Whether it belongs to a basic machine, and so is the user's to set.
     pub(crate) is_reading: bool,
 }
@@ -151,6 +153,36 @@ impl Model {
         shared.sort_unstable();
         shared.dedup();
         shared
+    }
+
+    /// Whether the root's MACHINE, or a refinement of it, has this name.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.components.iter().any(|component| **component == *name)
+    }
+
+    /// A variable or a constant. Prefixes may be left out where that is unambiguous.
+    pub fn named(&self, name: &str) -> Option<Slot> {
+        let all = || self.variables.iter().chain(&self.constants).copied();
+        let mut alike = all().filter(|slot| self.data[*slot].name.strip_suffix(name).is_some_and(|it| it.ends_with('.')));
+        all().find(|slot| *self.data[*slot].name == *name).or_else(|| alike.next().filter(|_| alike.next().is_none()))
+    }
+
+    /// Whether the slot is that of a set parameter of the root.
+    pub fn is_parameter(&self, slot: Slot) -> bool {
+        self.carriers.iter().any(|((instance, _), own)| *own == slot && instance.is_some())
+    }
+
+    /// The outputs that the precondition types, which a caller may give a value beforehand.
+    pub fn typed_outputs(&self, id: RoutineId) -> Vec<Slot> {
+        let routine = &self.routines[id];
+        let is_typed = |output: &Slot| routine.typing.iter().any(|it| it.term.mentions(|slot| slot == *output));
+        routine.outputs.iter().copied().filter(is_typed).collect()
+    }
+
+    /// Whether an invariant ties a reading to a variable that is no reading.
+    pub fn is_glued(&self, reading: Slot) -> bool {
+        let is_state = |slot: Slot| !self.data[slot].is_reading && self.data[slot].is_variable;
+        self.invariants.iter().any(|it| it.term.mentions(|slot| slot == reading) && it.term.mentions(is_state))
     }
 
     pub(crate) fn text(&self, formula: &Expr) -> String {

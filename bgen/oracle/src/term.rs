@@ -125,6 +125,12 @@ impl Term {
         if let Kind::Slot(slot) = self.kind { Some(slot) } else { None }
     }
 
+    pub fn mentions(&self, test: impl Fn(Slot) -> bool) -> bool {
+        let mut is_found = false;
+        self.for_slots(&mut |slot| is_found |= test(slot));
+        is_found
+    }
+
     /// Visits each slot that it names, bound ones too.
     pub fn for_slots(&self, visit: &mut impl FnMut(Slot)) {
         match &self.kind {

@@ -11,6 +11,7 @@ use crate::translate::Backend;
 const EXAMPLES: &str = "\
 Examples:
   bgen check purse/                    Report what stops a translation
+  bgen check Club.mch --types          Only the names and the types
   bgen check purse/ --strict           Also what Atelier B's B0 does not allow
   bgen check purse/ --target javacard  Also what a card cannot do
   bgen check purse/ --format json      For an editor";
@@ -20,14 +21,18 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     translation: Translation,
+    /// Stop after the names and the types, whether or not the model is meant for code
+    #[arg(long)]
+    types: bool,
 }
 
-pub fn run(Arguments { translation }: Arguments) -> Outcome {
+pub fn run(Arguments { translation, types }: Arguments) -> Outcome {
     let options = translation.code.options(&translation.model)?;
     let backend = Backend::new(&translation.request(), &options, None)?;
     let report = on_large_stack(|| {
         let mut session = translation.model.session(options);
         match backend {
+            _ if types => drop(session.development()),
             // The Rust target refuses nothing that reaches it.
             Backend::Rust => drop(session.lowered(rust::TARGET)),
             _ => drop(backend.translate(&mut session)),

@@ -2,9 +2,11 @@
 
 mod adapt;
 mod check;
+mod explore;
 mod generate;
 mod json;
 mod model;
+mod progress;
 mod run;
 mod terminal;
 mod verify;
@@ -19,6 +21,7 @@ Examples:
   bgen --target javacard purse/ -o applet  Write an applet, its protocol and its clients
   bgen check purse/ --strict               Check against Atelier B's B0, and write nothing
   bgen run purse/                          Call the operations at a prompt
+  bgen explore Lift.mch                    Visit every state of a machine
   bgen adapt JCounter.mch -o adapted       Derive a machine for a card, and its adapter
   bgen completions bash                    Print completions for a shell
 
@@ -26,7 +29,7 @@ Exit status:
   0  success
   1  the model is wrong, or a run disagrees
   2  bad usage, or a file or tool could not be used
-  3  `verify` left obligations unknown";
+  3  `verify` left obligations unknown, `explore` met a limit, or a run is undecided";
 
 /// Translates a B development to Rust or to a Java Card applet
 #[derive(Parser)]
@@ -51,6 +54,8 @@ enum Command {
     Check(check::Arguments),
     /// Call the operations from a scenario, at a prompt or at random, on any engine
     Run(run::Arguments),
+    /// Visit every reachable state of a machine, and show how it breaks or deadlocks
+    Explore(explore::Arguments),
     /// Prove the obligations of a development with an SMT solver, or show counterexamples
     Verify(verify::Arguments),
     /// Change the interface of a machine by refinement, as for a card without int
@@ -67,7 +72,7 @@ enum Status {
     Wrong = 1,
     /// Bad usage, or a file or a tool could not be used.
     Trouble = 2,
-    /// `verify` refuted nothing, but could not prove everything.
+    /// Nothing was refuted, but not everything could be decided.
     Unknown = 3,
 }
 
@@ -80,6 +85,7 @@ pub fn main() -> ExitCode {
         None => generate::run(arguments.generate),
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Run(arguments)) => run::run(arguments),
+        Some(Command::Explore(arguments)) => explore::run(arguments),
         Some(Command::Verify(arguments)) => verify::run(arguments),
         Some(Command::Adapt(arguments)) => adapt::run(arguments),
         Some(Command::Completions { shell }) => completions(shell),
@@ -96,4 +102,8 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
     clap_complete::generate(shell, &mut Arguments::command(), "bgen", &mut script);
     terminal::print(&String::from_utf8_lossy(&script))?;
     Ok(Status::Success)
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -46,6 +46,16 @@ pub struct Code {
     pub card: Option<String>,
 }
 
+/// The options of the subcommands that run a specification.
+#[derive(Args, Clone, Debug)]
+pub struct Values {
+    /// Value a deferred set or a constant that the model leaves open, as in 'NAME = 1..5'
+    #[arg(long, value_name = "NAME = FORMULA")]
+    pub value: Vec<String>,
+}
+
+pub const TOO_LARGE: &str = "the specification has too many instances to run";
+
 impl Model {
     pub fn input(&self) -> Input {
         Input { paths: self.paths.clone(), include: self.include.clone(), ..Input::default() }

@@ -3,19 +3,21 @@
 use std::mem::take;
 use std::rc::Rc;
 
+use bgen_compile::b0::Program;
+use bgen_front::Text;
 use bgen_front::diagnostic::{Diagnostic, Sink, Span, nearest};
-use bgen_front::eval::Value;
+use bgen_oracle::Value;
 use bgen_front::shape::ScalarKind;
 use bgen_front::typing::{BaseSetKind, SymbolId};
 
 use super::parse::{Expected, Line, Literal, LiteralKind, Verb, Word};
 use super::subject::{Port, arguments};
 use super::{Scalars, Step, Subject, codes};
-use crate::interpret::{Context, Layout};
+use bgen_oracle::code::{Context, Layout};
 
 /// The life of one machine.
-pub struct Script<'p> {
-    pub context: Rc<Context<'p>>,
+pub struct Script {
+    pub context: Rc<Context>,
     pub steps: Vec<Step>,
     /// For each step, its line and what that expects.
     pub lines: Vec<(Span, Expected<Scalars>)>,
@@ -24,8 +26,8 @@ pub struct Script<'p> {
 /// Builds scripts a line at a time. Each `machine` line begins another.
 pub struct Binder<'s, 'p> {
     subject: &'s Subject<'p>,
-    finished: Vec<Script<'p>>,
-    current: Option<Script<'p>>,
+    finished: Vec<Script>,
+    current: Option<Script>,
     /// Held back until the first call, so that `given` lines can answer the initialisation.
     start: Option<(Step, Span, Expected<Scalars>)>,
 }
@@ -42,7 +44,7 @@ impl From<Diagnostic> for Wrong {
     }
 }
 
-pub fn bind<'p>(subject: &Subject<'p>, lines: &[Line], sink: &mut Sink) -> Vec<Script<'p>> {
+pub fn bind(subject: &Subject<'_>, lines: &[Line], sink: &mut Sink) -> Vec<Script> {
     let mut binder = Binder::new(subject);
     let mut lines: Vec<_> = lines.iter().collect();
     if let Some(first) = lines.iter().position(|line| line.verb != Verb::Given)
@@ -78,7 +80,7 @@ impl<'s, 'p> Binder<'s, 'p> {
     }
 
     /// The steps that were added since the last time, a `Start` that is held back included.
-    pub fn take(&mut self) -> Option<Script<'p>> {
+    pub fn take(&mut self) -> Option<Script> {
         self.release_start();
         self.finished.clear();
         let Script { context, steps, lines } = self.current.as_mut()?;
@@ -89,12 +91,12 @@ impl<'s, 'p> Binder<'s, 'p> {
         let (subject, program) = (self.subject, self.subject.program);
         // What follows a faulty line is still checked, against a machine of unknown parameters.
         self.begin(Vec::new(), line.span, Expected::Success);
-        let root = &program.instances[bgen_compile::b0::Program::ROOT];
+        let root = &program.instances[Program::ROOT];
         if line.name.text != *root.module && line.name.text != *root.component {
             let message = format!("the root is `{}`, not `{}`", subject.name(), line.name.text);
             return Err(Diagnostic::error(codes::UNKNOWN_NAME, line.name.span, message).into());
         }
-        let reader = Reader { context: &subject.open };
+        let reader = Reader { program, context: &subject.open };
         let parameters = reader.scalars(&program.parameters, &line.values, line, "parameter")?;
         let expected = reader.expectation(&[], line)?;
         (self.current, self.start) = (None, None);
@@ -112,7 +114,7 @@ impl<'s, 'p> Binder<'s, 'p> {
     }
 
     /// The context of the current script, which begins here if no `machine` line came first.
-    fn context(&mut self, span: Span) -> Result<Rc<Context<'p>>, Wrong> {
+    fn context(&mut self, span: Span) -> Result<Rc<Context>, Wrong> {
         if let Some(script) = &self.current {
             return Ok(Rc::clone(&script.context));
         }
@@ -123,9 +125,7 @@ impl<'s, 'p> Binder<'s, 'p> {
         }
         let names: Vec<_> =
             program.parameters.iter().map(|it| &*program.symbols[*it].name).collect();
-        let message = format!("`{}` has parameters, and none were given", self.subject.name());
-        let cure = format!("begin with `machine {}({})`", self.subject.name(), names.join(", "));
-        Err(Diagnostic::error(codes::WRONG_VALUE, span, message).help(cure).into())
+        Err(no_parameters(self.subject.name(), &names, span).into())
     }
 
     fn release_start(&mut self) {
@@ -146,9 +146,9 @@ impl<'s, 'p> Binder<'s, 'p> {
         let Some(operation) = operations.iter().position(|it| *it.name == line.name.text) else {
             let message =
                 format!("`{}` has no operation `{}`", self.subject.name(), line.name.text);
-            return Err(unknown(&line.name, message, operations.iter().map(|it| &*it.name)));
+            return Err(unknown_name(&line.name, message, operations.iter().map(|it| &*it.name)).into());
         };
-        let (reader, called) = (Reader { context: &context }, operations[operation]);
+        let (reader, called) = (Reader { program: self.subject.program, context: &context }, operations[operation]);
         // An output that carries its old contents in starts from its default, unless the line says.
         let all = arguments(called);
         let (given, left_out) =
@@ -169,7 +169,7 @@ impl<'s, 'p> Binder<'s, 'p> {
         let read = |port: &Port<'_>| {
             let what = if port.operation.is_some() { "output" } else { "value" };
             let scalars =
-                Reader { context: &context }.scalars(&port.given, &line.values, line, what)?;
+                Reader { program: self.subject.program, context: &context }.scalars(&port.given, &line.values, line, what)?;
             let channel = port.channel.clone();
             Ok(match port.operation {
                 Some(_) => Step::Answer { channel, outputs: scalars },
@@ -193,7 +193,7 @@ impl<'s, 'p> Binder<'s, 'p> {
         let Some(first) = ports.first() else {
             let message =
                 format!("no basic machine has an operation or a variable `{}`", name.text);
-            return Err(unknown(name, message, all.iter().map(|port| &*port.channel)));
+            return Err(unknown_name(name, message, all.iter().map(|port| &*port.channel)).into());
         };
         if ports.iter().any(|port| port.channel != first.channel) {
             let channels: Vec<_> = ports.iter().map(|port| format!("`{}`", port.channel)).collect();
@@ -205,17 +205,41 @@ impl<'s, 'p> Binder<'s, 'p> {
     }
 }
 
-fn unknown<'a>(name: &Word, message: String, known: impl Iterator<Item = &'a str>) -> Wrong {
+pub fn unknown_name<'a>(name: &Word, message: String, known: impl Iterator<Item = &'a str>) -> Diagnostic {
     let error = Diagnostic::error(codes::UNKNOWN_NAME, name.span, message);
     match nearest(&name.text, known) {
-        Some(near) => error.help(format!("did you mean `{near}`?")).into(),
-        None => error.into(),
+        Some(near) => error.help(format!("did you mean `{near}`?")),
+        None => error,
     }
+}
+
+pub fn no_parameters(machine: &str, names: &[&str], span: Span) -> Diagnostic {
+    let message = format!("`{machine}` has parameters, and none were given");
+    let cure = format!("begin with `machine {machine}({})`", names.join(", "));
+    Diagnostic::error(codes::WRONG_VALUE, span, message).help(cure)
+}
+
+/// The line gives another number of values than there are `names`.
+pub fn miscount(line: &Line, what: &str, names: &[&str], given: usize) -> Diagnostic {
+    let has = match names {
+        [] => format!("no {what}"),
+        [only] => format!("1 {what} ({only})"),
+        _ => format!("{} {what}s ({})", names.len(), names.join(", ")),
+    };
+    let message = format!("`{}` has {has}, and this line gives {given}", line.name.text);
+    Diagnostic::error(codes::WRONG_VALUE, line.span, message)
+}
+
+/// What is expected of a value of an enumerated set.
+pub fn an_element(set: &str, elements: &[Text]) -> String {
+    let more = if elements.len() > 12 { ", ..." } else { "" };
+    format!("an element of `{set}`: {}{more}", elements[..elements.len().min(12)].join(", "))
 }
 
 /// Gives literals their types. Ranges are for the engines to check.
 struct Reader<'c, 'p> {
-    context: &'c Context<'p>,
+    program: &'p Program,
+    context: &'c Context,
 }
 
 impl Reader<'_, '_> {
@@ -239,15 +263,8 @@ impl Reader<'_, '_> {
     ) -> Result<Scalars, Wrong> {
         if symbols.len() != literals.len() {
             let names: Vec<_> =
-                symbols.iter().map(|it| &*self.context.program.symbols[*it].name).collect();
-            let has = match names.len() {
-                0 => format!("no {what}"),
-                1 => format!("1 {what} ({})", names[0]),
-                count => format!("{count} {what}s ({})", names.join(", ")),
-            };
-            let message =
-                format!("`{}` has {has}, and this line gives {}", line.name.text, literals.len());
-            return Err(Diagnostic::error(codes::WRONG_VALUE, line.span, message).into());
+                symbols.iter().map(|it| &*self.program.symbols[*it].name).collect();
+            return Err(miscount(line, what, &names, literals.len()).into());
         }
         let layouts = symbols.iter().filter_map(|symbol| self.context.layout(*symbol));
         let values = layouts.zip(literals).map(|(layout, literal)| self.value(layout, literal));
@@ -309,7 +326,7 @@ impl Reader<'_, '_> {
 
     /// Or else what was expected.
     fn ordinal(&self, kind: ScalarKind, literal: &LiteralKind) -> Result<i128, String> {
-        let int = self.context.program.int;
+        let int = self.program.int;
         let name = if let LiteralKind::Name(name) = literal { name.as_str() } else { "" };
         match (kind, literal, name) {
             (ScalarKind::Int { .. }, LiteralKind::Integer(number), _) => Ok(*number),
@@ -319,15 +336,11 @@ impl Reader<'_, '_> {
             (ScalarKind::Bool, _, "FALSE" | "TRUE") => Ok((name == "TRUE").into()),
             (ScalarKind::Bool, ..) => Err("`TRUE` or `FALSE`".to_owned()),
             (ScalarKind::Enum(set), ..) => {
-                let set = &self.context.program.sets[set];
+                let set = &self.program.sets[set];
                 let elements =
                     if let BaseSetKind::Enumerated(all) = &set.kind { &all[..] } else { &[] };
                 let position = elements.iter().position(|element| **element == *name);
-                position.map(|at| at as i128).ok_or_else(|| {
-                    let more = if elements.len() > 12 { ", ..." } else { "" };
-                    let first = elements[..elements.len().min(12)].join(", ");
-                    format!("an element of `{}`: {first}{more}", set.name)
-                })
+                position.map(|at| at as i128).ok_or_else(|| an_element(&set.name, elements))
             }
         }
     }

@@ -10,3 +10,4 @@ pub const UNEXPECTED: Code = Code("B1105");
 pub const ENDLESS: Code = Code("B1106");
 pub const FALSE_CLAIM: Code = Code("B1107");
 pub const UNUSED_ANSWER: Code = Code("B1108");
+pub const UNDECIDED: Code = Code("B1109");

@@ -1,7 +1,7 @@
 //! Random values that favour the places where generated code goes wrong.
 
 use bgen_compile::b0::Program;
-use bgen_front::eval::Value;
+use bgen_oracle::Value;
 use bgen_front::interval::Interval;
 use bgen_front::shape::ScalarKind;
 use bgen_front::typing::{Expr, ExprKind, SymbolId};
@@ -9,7 +9,7 @@ use fastrand::Rng;
 use num_traits::ToPrimitive;
 
 use super::Scalars;
-use crate::interpret::{Context, Domain, Layout, ordinal};
+use bgen_oracle::code::{Context, Domain, Layout};
 
 /// The widths at which a target changes its representation.
 const WIDTHS: [u32; 10] = [7, 8, 15, 15, 16, 16, 31, 31, 32, 63];
@@ -60,13 +60,13 @@ impl Draw {
     }
 
     pub fn remember_value(&mut self, value: &Value) {
-        if let Value::Int(_) = value {
-            self.remember(ordinal(value).unwrap_or_default());
+        if value.is_integer() {
+            self.remember(value.ordinal().unwrap_or_default());
         }
     }
 
     /// Values for `symbols`. With `stray`, one of their scalars may be outside its set.
-    pub fn scalars(&mut self, context: &Context<'_>, symbols: &[SymbolId], stray: bool) -> Scalars {
+    pub fn scalars(&mut self, context: &Context, symbols: &[SymbolId], stray: bool) -> Scalars {
         let stray = (stray && !symbols.is_empty()).then(|| self.rng.usize(..symbols.len()));
         let layouts = symbols.iter().filter_map(|symbol| context.layout(*symbol)).enumerate();
         let values: Vec<_> =

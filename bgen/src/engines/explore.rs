@@ -4,9 +4,11 @@
 use std::rc::Rc;
 
 use super::draw::Draw;
+use super::spec::Basics;
 use super::subject::arguments;
 use super::{Outcome, Player, Reply, Step, Subject};
-use crate::interpret::{Allowance, Context, Coverage, Warning};
+use bgen_oracle::{Allowance};
+use bgen_oracle::code::{Context, Warning};
 
 /// The loop passes that any call may take. Each operation has `RESERVE` more to draw on, so that
 /// long calls are tried without taking all the time.
@@ -19,13 +21,13 @@ const ATTEMPTS: usize = 16;
 const MOST_SCALARS: usize = 1 << 21;
 
 /// A script with the interpreter's replies.
-pub struct Trace<'p> {
-    pub context: Rc<Context<'p>>,
+pub struct Trace {
+    pub context: Rc<Context>,
     pub script: Vec<Step>,
     pub replies: Vec<Reply>,
 }
 
-impl Trace<'_> {
+impl Trace {
     /// The weight of what follows so many steps and so many replies.
     fn scalars_since(&self, (steps, replies): (usize, usize)) -> usize {
         let given = self.script[steps..].iter().map(|step| step.scalars().len() + 1);
@@ -44,6 +46,12 @@ pub struct Tally {
     pub faulted: usize,
     /// Stopped by the interpreter, and left out of the scripts.
     pub stopped: usize,
+}
+
+impl Tally {
+    pub fn all(&self) -> usize {
+        self.succeeded + self.refused + self.faulted + self.stopped
+    }
 }
 
 /// Something wrong with the model.
@@ -66,7 +74,10 @@ pub struct Explorer<'s, 'p> {
     pub tallies: Vec<Tally>,
     /// The calls that went into scripts.
     pub kept: usize,
-    pub coverage: Coverage,
+    /// For each point of the code, whether a call has reached it.
+    pub reached: Vec<bool>,
+    /// If given, the basic machines keep to their specifications.
+    basics: Option<Basics>,
     /// Each symptom of each operation, with the shortest script seen to end in it.
     pub symptoms: Vec<(Symptom, Vec<Step>)>,
 }
@@ -81,7 +92,8 @@ impl<'s, 'p> Explorer<'s, 'p> {
             reserves: vec![RESERVE; count],
             tallies: vec![Tally::default(); count],
             kept: 0,
-            coverage: Coverage::default(),
+            reached: vec![false; subject.model.points().len()],
+            basics: None,
             symptoms: Vec::new(),
         }
     }
@@ -92,10 +104,15 @@ impl<'s, 'p> Explorer<'s, 'p> {
         self
     }
 
+    /// Draws only answers and readings that the basic machines' specifications allow, where it can.
+    pub fn with_faithful_basics(mut self) -> Self {
+        self.basics = Some(Basics::new(self.subject));
+        self
+    }
+
     /// How many calls have been drawn.
     pub fn calls(&self) -> usize {
-        let tallies = self.tallies[..self.subject.operations.len()].iter();
-        tallies.map(|it| it.succeeded + it.refused + it.faulted + it.stopped).sum()
+        self.tallies[..self.subject.operations.len()].iter().map(Tally::all).sum()
     }
 
     /// The length of the next script: short ones see young states, and long ones reach far.
@@ -105,12 +122,15 @@ impl<'s, 'p> Explorer<'s, 'p> {
     }
 
     /// A new machine, and that many calls if it starts.
-    pub fn explore(&mut self, calls: usize) -> Trace<'p> {
+    pub fn explore(&mut self, calls: usize) -> Trace {
         let (mut player, parameters) = self.choose_parameters();
         let context = Rc::clone(&player.context);
         let mut trace =
             Trace { script: self.subject.default_readings(&context), context, replies: Vec::new() };
-        self.change_readings(&mut player, &mut trace, 2);
+        match self.basics {
+            Some(_) => self.start_basics(&mut player, &mut trace, &parameters),
+            None => self.change_readings(&mut player, &mut trace, 2),
+        }
         let started = self.attempt(&mut player, &mut trace, Step::Start(parameters));
         if trace.replies.is_empty() {
             trace.script.clear();
@@ -134,7 +154,7 @@ impl<'s, 'p> Explorer<'s, 'p> {
             }
         }
         self.kept += trace.replies.len().saturating_sub(1);
-        self.coverage.merge(player.machine.coverage);
+        self.reached.iter_mut().zip(player.machine.reached()).for_each(|(all, it)| *all |= it);
         trace
     }
 
@@ -152,11 +172,29 @@ impl<'s, 'p> Explorer<'s, 'p> {
         }
     }
 
-    fn change_readings(&mut self, player: &mut Player<'s, 'p>, trace: &mut Trace<'p>, rarity: u32) {
+    /// Gives the variables of the basic machines what their initialisations do.
+    fn start_basics(&mut self, player: &mut Player<'s, 'p>, trace: &mut Trace, scalars: &[i128]) {
+        let (subject, Some(basics)) = (self.subject, &mut self.basics) else { return };
+        basics.reset();
+        basics.start(&subject.open.unflatten(&subject.program.parameters, scalars).unwrap_or_default());
+        for port in subject.ports.iter().filter(|port| port.operation.is_none()) {
+            let Some(value) = basics.current(&trace.context, port) else { continue };
+            basics.read(&trace.context, port, &value);
+            let reading = Step::Reading { channel: port.channel.clone(), value: trace.context.flatten(&port.given, &[value]) };
+            player.step(&reading, Allowance::Passes(0), &mut |_, _| None);
+            trace.script.push(reading);
+        }
+    }
+
+    fn change_readings(&mut self, player: &mut Player<'s, 'p>, trace: &mut Trace, rarity: u32) {
         for port in self.subject.ports.iter().filter(|port| port.operation.is_none()) {
             if self.draw.one_in(rarity) {
                 let stray = !self.proved && self.draw.one_in(30);
                 let value = self.draw.scalars(&trace.context, &port.given, stray);
+                let drawn = trace.context.unflatten(&port.given, &value).unwrap_or_default();
+                if self.basics.as_mut().is_some_and(|basics| !drawn.iter().all(|it| basics.read(&trace.context, port, it))) {
+                    continue;
+                }
                 let reading = Step::Reading { channel: port.channel.clone(), value };
                 player.step(&reading, Allowance::Passes(0), &mut |_, _| None);
                 trace.script.push(reading);
@@ -180,7 +218,7 @@ impl<'s, 'p> Explorer<'s, 'p> {
             let values = player.context.unflatten(&symbols, &inputs).unwrap_or_default();
             if is_blind
                 || attempt == ATTEMPTS
-                || player.machine.accepts(operations[operation], values)
+                || player.machine.accepts(self.subject.routine(operation), values)
             {
                 return Step::Call { operation, inputs };
             }
@@ -192,13 +230,20 @@ impl<'s, 'p> Explorer<'s, 'p> {
 
     /// Runs a step and adds it to the trace, unless it is to be left out. Tells whether it is there
     /// and succeeded.
-    fn attempt(&mut self, player: &mut Player<'s, 'p>, trace: &mut Trace<'p>, step: Step) -> bool {
+    fn attempt(&mut self, player: &mut Player<'s, 'p>, trace: &mut Trace, step: Step) -> bool {
         let row = step.operation().unwrap_or(self.subject.operations.len());
         let (length, context, draw) = (trace.script.len(), &trace.context, &mut self.draw);
         let time = Allowance::Passes(PASSES + self.reserves[row] / 2);
-        let reply = player.step(&step, time, &mut |port, _| {
+        let reply = player.step(&step, time, &mut |port, inputs| {
             let stray = draw.one_in(60);
-            let outputs = draw.scalars(context, &port.given, stray);
+            let mut outputs = draw.scalars(context, &port.given, stray);
+            if let Some(basics) = &mut self.basics
+                && !basics.answer(port, inputs, &context.unflatten(&port.given, &outputs)?)
+                && let Some(allowed) = basics.suggest(context, port, inputs)
+            {
+                basics.answer(port, inputs, &allowed);
+                outputs = context.flatten(&port.given, &allowed);
+            }
             if !port.given.is_empty() {
                 trace
                     .script
@@ -208,11 +253,11 @@ impl<'s, 'p> Explorer<'s, 'p> {
         });
         let Some(reply) = reply else { return false };
         self.reserves[row] =
-            self.reserves[row].saturating_sub(player.machine.passes.saturating_sub(PASSES));
+            self.reserves[row].saturating_sub(player.machine.passes().saturating_sub(PASSES));
         self.count(row, &reply.outcome);
         self.remember(player, &step, &reply);
         trace.script.push(step);
-        let symptoms = symptoms(&reply.outcome, &player.machine.warnings);
+        let symptoms = symptoms(&reply.outcome, player.machine.warnings());
         let is_left_out = reply.outcome.ends_script() || (self.proved && !symptoms.is_empty());
         symptoms.into_iter().for_each(|symptom| self.note(symptom, &trace.script));
         if is_left_out {

@@ -5,21 +5,22 @@ use std::rc::Rc;
 use super::explore::{Symptom, Trace, symptoms};
 use super::shrink::shrink;
 use super::{Engine, Job, Outcome, Player, Reply, Step, Subject, Writer};
-use crate::interpret::{Allowance, Context};
+use bgen_oracle::{Allowance};
+use bgen_oracle::code::{Context};
 
 /// A replayed call was once drawn within its allowance, or is thought to be endless.
-const REPLAY: Allowance = Allowance::Passes(1_100_000);
+pub const REPLAY: Allowance = Allowance::Passes(1_100_000);
 
 pub struct Finding {
     /// It opens with a comment on what it shows, and expects what the interpreter does.
     pub scenario: String,
 }
 
-impl<'p> Trace<'p> {
+impl Trace {
     /// The interpreter's replies to `script`, and the symptoms of each.
     fn replay(
-        subject: &Subject<'p>,
-        context: &Rc<Context<'p>>,
+        subject: &Subject<'_>,
+        context: &Rc<Context>,
         script: &[Step],
     ) -> (Self, Vec<Vec<Symptom>>) {
         let mut player = Player::new(subject, Rc::clone(context));
@@ -29,7 +30,7 @@ impl<'p> Trace<'p> {
         for step in script {
             trace.script.push(step.clone());
             if let Some(reply) = player.step(step, REPLAY, &mut |_, _| None) {
-                found.push(symptoms(&reply.outcome, &player.machine.warnings));
+                found.push(symptoms(&reply.outcome, player.machine.warnings()));
                 let is_last = reply.is_last(step);
                 trace.replies.push(reply);
                 if is_last {
@@ -52,7 +53,7 @@ impl<'p> Trace<'p> {
         })
     }
 
-    fn finding(&self, subject: &Subject<'p>, summary: String) -> Finding {
+    fn finding(&self, subject: &Subject<'_>, summary: String) -> Finding {
         let steps =
             Writer { subject, context: &self.context }.scenario(&self.script, &self.replies);
         let comment: String = summary.lines().map(|line| format!("# {line}\n")).collect();
@@ -61,6 +62,10 @@ impl<'p> Trace<'p> {
 }
 
 impl Finding {
+    pub fn indented(&self) -> String {
+        self.scenario.lines().map(|line| format!("    {line}\n")).collect()
+    }
+
     /// `script` ends in a call that shows `symptom`.
     pub fn of_symptom(subject: &Subject<'_>, symptom: &Symptom, script: &[Step]) -> Self {
         let context = subject.context_of(script);
@@ -94,9 +99,9 @@ impl Finding {
     }
 
     /// `replies` are what the engine called `name` made of `trace`, and differ from its own.
-    pub fn of_difference<'p>(
-        subject: &Subject<'p>,
-        (trace, replies): (&Trace<'p>, &[Reply]),
+    pub fn of_difference(
+        subject: &Subject<'_>,
+        (trace, replies): (&Trace, &[Reply]),
         (name, engine, program): (&str, &mut dyn Engine, usize),
         proved: bool,
     ) -> Option<Self> {
@@ -129,9 +134,9 @@ impl Finding {
 }
 
 /// Tries the last call on a new machine.
-fn shorter_if_endless<'p>(
-    subject: &Subject<'p>,
-    context: &Rc<Context<'p>>,
+fn shorter_if_endless(
+    subject: &Subject<'_>,
+    context: &Rc<Context>,
     script: &[Step],
 ) -> Vec<Step> {
     let mut replied = (0..script.len()).filter(|at| script[*at].has_reply());

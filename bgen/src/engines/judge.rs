@@ -8,22 +8,22 @@ use bgen_front::diagnostic::{Diagnostic, Sink, Span};
 use super::bind::Script;
 use super::parse::Expected;
 use super::{Channel, Outcome, Player, Reply, Step, Subject, Writer, codes};
-use crate::interpret::Warning;
+use bgen_oracle::code::{Warning};
 
 /// Messages quote at most this much of a value.
 const LONGEST_QUOTE: usize = 400;
 
-impl<'p> Script<'p> {
+impl Script {
     /// The interpreter's replies. Each claim of the model that is false gets one warning.
     pub fn interpret(
         &self,
-        subject: &Subject<'p>,
+        subject: &Subject<'_>,
         patience: Duration,
         sink: &mut Sink,
     ) -> Vec<Reply> {
         let mut reported = HashSet::new();
         Player::new(subject, self.context.clone()).play(&self.steps, patience, |at, machine| {
-            for warning in machine.warnings.iter().filter(|warning| reported.insert(**warning)) {
+            for warning in machine.warnings().iter().filter(|warning| reported.insert(**warning)) {
                 sink.push(false_claim(warning).related(self.lines[at].0, "first found here"));
             }
         })
@@ -33,7 +33,7 @@ impl<'p> Script<'p> {
     /// whether there is none.
     pub fn judge(
         &self,
-        subject: &Subject<'p>,
+        subject: &Subject<'_>,
         engine: &str,
         replies: &[Reply],
         sink: &mut Sink,
@@ -57,7 +57,7 @@ impl<'p> Script<'p> {
     /// For the prompt, where a line without `->` expects nothing.
     pub fn hold_to_expectation(
         &self,
-        subject: &Subject<'p>,
+        subject: &Subject<'_>,
         at: usize,
         reply: &Reply,
         sink: &mut Sink,
@@ -71,7 +71,7 @@ impl<'p> Script<'p> {
 
     fn failure(
         &self,
-        subject: &Subject<'p>,
+        subject: &Subject<'_>,
         engine: &str,
         at: usize,
         outcome: &Outcome,
@@ -157,7 +157,7 @@ fn mismatch(span: Span, wanted: &str, found: String, outcome: &Outcome) -> Diagn
     }
 }
 
-fn shortened(mut text: String) -> String {
+pub fn shortened(mut text: String) -> String {
     if let Some((cut, _)) = text.char_indices().nth(LONGEST_QUOTE) {
         text.replace_range(cut.., "...");
     }

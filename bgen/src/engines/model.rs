@@ -4,12 +4,13 @@ use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use bgen_compile::b0::Operation;
-use bgen_front::eval::Value;
+use bgen_oracle::Routine;
+use bgen_oracle::Value;
 
 use super::subject::{Port, arguments};
 use super::{Channel, MOST_REQUESTS, Outcome, Reply, Scalars, Step, Subject};
-use crate::interpret::{Allowance, Context, Machine, Stop, Surroundings};
+use bgen_oracle::{Allowance, Stop};
+use bgen_oracle::code::{Context, Machine, Surroundings};
 
 /// Makes up the answer of a basic machine, given the inputs, where none is queued.
 pub type Oracle<'o> = &'o mut dyn FnMut(&Port<'_>, &[Value]) -> Option<Scalars>;
@@ -17,16 +18,16 @@ pub type Oracle<'o> = &'o mut dyn FnMut(&Port<'_>, &[Value]) -> Option<Scalars>;
 /// Plays a script one step at a time.
 pub struct Player<'s, 'p> {
     subject: &'s Subject<'p>,
-    pub context: Rc<Context<'p>>,
-    pub machine: Machine<'p>,
+    pub context: Rc<Context>,
+    pub machine: Machine,
     queues: HashMap<Channel, VecDeque<Scalars>>,
 }
 
 impl<'s, 'p> Player<'s, 'p> {
-    pub fn new(subject: &'s Subject<'p>, context: Rc<Context<'p>>) -> Self {
+    pub fn new(subject: &'s Subject<'p>, context: Rc<Context>) -> Self {
         Self {
             subject,
-            machine: Machine::new(Rc::clone(&context)),
+            machine: Machine::new(&context),
             context,
             queues: HashMap::new(),
         }
@@ -38,7 +39,7 @@ impl<'s, 'p> Player<'s, 'p> {
         &mut self,
         script: &[Step],
         patience: Duration,
-        mut after: impl FnMut(usize, &Machine<'p>),
+        mut after: impl FnMut(usize, &Machine),
     ) -> Vec<Reply> {
         let mut replies = Vec::new();
         for (at, step) in script.iter().enumerate() {
@@ -73,11 +74,11 @@ impl<'s, 'p> Player<'s, 'p> {
             }
             Step::Start(_) => machine.start(&mut outside, time).map(|()| Vec::new()),
             Step::Call { operation, inputs } => {
-                let operation = subject.operations[*operation];
+                let (routine, operation) = (subject.routine(*operation), subject.operations[*operation]);
                 let inputs = context.unflatten(&arguments(operation), inputs);
                 inputs
                     .ok_or(Stop::Undecided(operation.span))
-                    .and_then(|inputs| machine.call(operation, inputs, &mut outside, time))
+                    .and_then(|inputs| machine.call(routine, inputs, &mut outside, time))
                     .map(|outputs| context.flatten(&operation.outputs, &outputs))
             }
         };
@@ -96,11 +97,12 @@ fn outcome(subject: &Subject<'_>, stop: Stop) -> Outcome {
             Outcome::Refused(format!("{}: {reason}", subject.place(span)))
         }
         Stop::Fault(span, reason) => Outcome::Fault(format!("{}: {reason}", subject.place(span))),
-        Stop::Unanswered(instance, name) => Outcome::Unanswered(
-            subject.port_of(instance, &name).map_or(name, |it| it.channel.clone()),
-        ),
+        Stop::Unanswered(id) => {
+            let operation = &subject.model.routines[id];
+            Outcome::Unanswered(subject.port_of(operation).map_or(&operation.name, |it| &it.channel).clone())
+        }
         Stop::Endless => Outcome::Endless,
-        Stop::Undecided(span) => Outcome::Crashed(format!(
+        Stop::Undecided(span) | Stop::Blocked(span) => Outcome::Crashed(format!(
             "{}: the interpreter cannot evaluate this",
             subject.place(span)
         )),
@@ -109,18 +111,18 @@ fn outcome(subject: &Subject<'_>, stop: Stop) -> Outcome {
 
 struct Outside<'a, 'o, 'p> {
     subject: &'a Subject<'p>,
-    context: &'a Context<'p>,
+    context: &'a Context,
     queues: &'a mut HashMap<Channel, VecDeque<Scalars>>,
     oracle: Oracle<'o>,
     requests: Vec<(Channel, Scalars)>,
 }
 
 impl Surroundings for Outside<'_, '_, '_> {
-    fn answer(&mut self, operation: &Operation, inputs: &[Value]) -> Option<Vec<Value>> {
-        let port = self.subject.port_of(operation.instance, &operation.name);
+    fn answer(&mut self, operation: &Routine, inputs: &[Value]) -> Option<Vec<Value>> {
+        let port = self.subject.port_of(operation);
         let port = port.filter(|_| self.requests.len() < MOST_REQUESTS)?;
         self.requests
-            .push((port.channel.clone(), self.context.flatten(&arguments(operation), inputs)));
+            .push((port.channel.clone(), self.context.flatten(&arguments(port.operation?), inputs)));
         let queued = self.queues.get_mut(&port.channel).and_then(VecDeque::pop_front);
         let answer = queued.or_else(|| (self.oracle)(port, inputs));
         let answer = answer.or_else(|| port.given.is_empty().then(Vec::new))?;

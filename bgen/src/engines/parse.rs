@@ -53,6 +53,7 @@ pub enum LiteralKind {
     /// With its escapes as written.
     String(String),
     Array(Vec<Literal>),
+    Set(Vec<Literal>),
     Record(Vec<(Word, Literal)>),
     Pair(Box<[Literal; 2]>),
 }
@@ -138,6 +139,8 @@ impl<'t> Parser<'t> {
         }
         let kind = if self.eat("[") {
             LiteralKind::Array(self.enclosed("]", Self::literal)?)
+        } else if self.eat("{") {
+            LiteralKind::Set(self.enclosed("}", Self::literal)?)
         } else if self.eat("(") {
             self.tuple(start)?
         } else if self.eat("\"") {

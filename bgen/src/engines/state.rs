@@ -1,11 +1,10 @@
 //! The state of a machine, as the prompt shows it.
 
-use bgen_front::eval::Value;
+use bgen_oracle::Value;
 use bgen_front::typing::SymbolId;
 
 use super::Subject;
 use super::subject::prefixes;
-use crate::interpret::show;
 
 /// An array with more cells is shown by its cells, and by this many at most.
 const MOST_CELLS: usize = 64;
@@ -35,7 +34,7 @@ pub fn change(subject: &Subject<'_>, variable: SymbolId, old: &Value, new: &Valu
     let mut changed = (0..new.len()).filter(differs);
     let mut text = String::new();
     for at in changed.by_ref().take(MOST_CELLS) {
-        let index = show(&new.key(at), subject.program).replace(['(', ')'], "");
+        let index = subject.model.show(&new.key(at)).replace(['(', ')'], "");
         text += &line(&format!("{name}({index})"), old.cell(at), new.cell(at));
     }
     match changed.count() {
@@ -63,7 +62,7 @@ fn brief(subject: &Subject<'_>, value: &Value) -> String {
             let first = (0..table.len().min(8)).map(|at| brief(subject, table.cell(at)));
             format!("[{}, ... ({} cells)]", first.collect::<Vec<_>>().join(", "), table.len())
         }
-        None => show(value, subject.program),
+        None => subject.model.show(value),
     }
 }
 

@@ -3,19 +3,24 @@
 use std::rc::Rc;
 
 use bgen_compile::b0::{InstanceId, InstanceKind, Operation, Program};
+use bgen_front::arena::Id;
 use bgen_front::diagnostic::{Sources, Span};
 use bgen_front::typing::SymbolId;
 
-use super::{Channel, Step};
-use crate::interpret::Context;
+use bgen_oracle::{Model, Routine, RoutineId};
+
+use super::{Channel, Step, plan};
+use bgen_oracle::code::{Context};
 
 pub struct Subject<'p> {
     pub program: &'p Program,
     pub sources: &'p Sources,
     pub operations: Vec<&'p Operation>,
     pub ports: Vec<Port<'p>>,
+    /// The text of its code, ready to run.
+    pub model: Rc<Model>,
     /// With the root's parameters unknown.
-    pub open: Rc<Context<'p>>,
+    pub open: Rc<Context>,
 }
 
 /// An operation or a variable of a basic machine.
@@ -47,22 +52,24 @@ impl<'p> Subject<'p> {
                 add(&program.symbols[*variable].name, None, vec![*variable]);
             }
         }
-        let (operations, open) = (program.interface().collect(), Context::new(program, &[]));
-        Self { program, sources, operations, ports, open }
+        let model = Model::of_code(&program.provenance.development, program.int, &plan(program));
+        let model = model.expect("the B0 check has lower limits than the interpreter");
+        let (operations, open) = (program.interface().collect(), Context::new(&model, &[]));
+        Self { program, sources, operations, ports, model, open }
     }
 
     pub fn name(&self) -> &'p str {
         &self.program.instances[Program::ROOT].module
     }
 
-    pub fn context(&self, parameters: &[i128]) -> Rc<Context<'p>> {
+    pub fn context(&self, parameters: &[i128]) -> Rc<Context> {
         match parameters {
             [] => Rc::clone(&self.open),
-            _ => Context::new(self.program, parameters),
+            _ => Context::new(&self.model, parameters),
         }
     }
 
-    pub fn context_of(&self, script: &[Step]) -> Rc<Context<'p>> {
+    pub fn context_of(&self, script: &[Step]) -> Rc<Context> {
         self.context(script.iter().find_map(Step::parameters).unwrap_or_default())
     }
 
@@ -71,13 +78,18 @@ impl<'p> Subject<'p> {
         self.ports.iter().filter(move |port| *port.channel == *channel)
     }
 
-    pub fn port_of(&self, instance: InstanceId, operation: &str) -> Option<&Port<'p>> {
-        let is_named = |port: &&Port<'_>| port.operation.is_some_and(|it| *it.name == *operation);
-        self.ports.iter().filter(|port| port.instance == instance).find(is_named)
+    pub fn port_of(&self, operation: &Routine) -> Option<&Port<'p>> {
+        let is_named = |port: &&Port<'_>| port.operation.is_some_and(|it| it.name == operation.name);
+        self.ports.iter().filter(|port| Some(port.instance.index()) == operation.part).find(is_named)
+    }
+
+    /// The interpreter's number for an operation of the root.
+    pub fn routine(&self, operation: usize) -> RoutineId {
+        self.model.interface[operation]
     }
 
     /// The steps that give each variable of a basic machine its default.
-    pub fn default_readings(&self, context: &Context<'_>) -> Vec<Step> {
+    pub fn default_readings(&self, context: &Context) -> Vec<Step> {
         let variables = self.ports.iter().filter(|port| port.operation.is_none());
         let reading = |port: &Port<'_>| {
             let value = context.flatten(&port.given, &[context.layout(port.given[0])?.default()]);
@@ -88,17 +100,8 @@ impl<'p> Subject<'p> {
 
     /// `outputs <-- name(inputs)`.
     pub fn header(&self, operation: &Operation) -> String {
-        let list = |symbols: &[SymbolId], open: &str, close: &str| {
-            let names: Vec<_> = symbols.iter().map(|it| &*self.program.symbols[*it].name).collect();
-            if names.is_empty() {
-                String::new()
-            } else {
-                format!("{open}{}{close}", names.join(", "))
-            }
-        };
-        list(&operation.outputs, "", " <-- ")
-            + &operation.name
-            + &list(&arguments(operation), "(", ")")
+        let names = |symbols: &[SymbolId]| -> Vec<&str> { symbols.iter().map(|it| &*self.program.symbols[*it].name).collect() };
+        header(&names(&operation.outputs), &operation.name, &names(&arguments(operation)))
     }
 
     /// `file:line`.
@@ -113,6 +116,15 @@ impl<'p> Subject<'p> {
             _ => &[],
         }
     }
+}
+
+/// `outputs <-- name(inputs)`.
+pub fn header(outputs: &[&str], name: &str, inputs: &[&str]) -> String {
+    let list = |names: &[&str], open: &str, close: &str| match names {
+        [] => String::new(),
+        _ => format!("{open}{}{close}", names.join(", ")),
+    };
+    list(outputs, "", " <-- ") + name + &list(inputs, "(", ")")
 }
 
 /// What a caller passes in.

@@ -4,11 +4,11 @@ use bgen_front::typing::SymbolId;
 
 use super::subject::arguments;
 use super::{Outcome, Reply, Step, Subject};
-use crate::interpret::{Context, show};
+use bgen_oracle::code::{Context};
 
 pub struct Writer<'a, 'p> {
     pub subject: &'a Subject<'p>,
-    pub context: &'a Context<'p>,
+    pub context: &'a Context,
 }
 
 impl Writer<'_, '_> {
@@ -99,7 +99,7 @@ impl Writer<'_, '_> {
 
     fn values(&self, symbols: &[SymbolId], scalars: &[i128]) -> Option<String> {
         let values = self.context.unflatten(symbols, scalars)?;
-        let values: Vec<_> = values.iter().map(|value| show(value, self.subject.program)).collect();
+        let values: Vec<_> = values.iter().map(|value| self.subject.model.show(value)).collect();
         Some(values.join(", "))
     }
 }

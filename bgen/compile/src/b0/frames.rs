@@ -70,6 +70,13 @@ impl<'a> Checker<'a> {
         self.program.symbols.push(symbol)
     }
 
+    fn fresh_in(&mut self, frame: FrameId, model: SymbolId) -> SymbolId {
+        let fresh = self.fresh(model);
+        let origin = self.frames[frame].instance.map(|instance| (fresh, (instance, model)));
+        self.program.provenance.origins.extend(origin);
+        fresh
+    }
+
     /// Gives a binder that was cut out of a quantifier names of its own, since the others that were
     /// cut out of it may come to stand inside it.
     pub(super) fn with_own_names(&mut self, mut binder: Expr) -> Expr {
@@ -89,7 +96,7 @@ impl<'a> Checker<'a> {
         if let Some(&known) = self.frames[frame].names.get(&symbol) {
             return known;
         }
-        let fresh = self.fresh(symbol);
+        let fresh = self.fresh_in(frame, symbol);
         self.frames[frame].names.insert(symbol, fresh);
         fresh
     }
@@ -98,7 +105,7 @@ impl<'a> Checker<'a> {
         self.copied_nodes += 2 * usize::from(self.frames[frame].repeated);
         match self.program.symbols[symbol].kind {
             SymbolKind::Input | SymbolKind::Output | SymbolKind::Local => {
-                *scope.entry(symbol).or_insert_with(|| self.fresh(symbol))
+                *scope.entry(symbol).or_insert_with(|| self.fresh_in(frame, symbol))
             }
             _ => self.symbol_in(frame, symbol),
         }

@@ -58,9 +58,17 @@ impl Checker<'_> {
             let mut rewriting = Rewriting { stable, open: Vec::new(), steps: 0 };
             predicate = self.rewrite(conjunct, &mut rewriting).unwrap_or(predicate);
         }
-        if let Err(obstacle) = self.computable().in_guard().predicate(&predicate) {
-            predicate = self.restated(&predicate, true).ok_or(Box::new((predicate, obstacle)))?;
+        let mut result = Ok(predicate);
+        if let Ok(predicate) = &result
+            && let Err(obstacle) = self.computable().in_guard().predicate(predicate)
+        {
+            result = self.restated(predicate, true).ok_or_else(|| Box::new((predicate.clone(), obstacle)));
         }
+        if result.as_ref().ok() != Some(conjunct) {
+            let restated = self.program.provenance.restated.entry((instance, conjunct.span));
+            restated.or_default().extend(result.iter().cloned());
+        }
+        let predicate = result?;
         Ok(Conjunct { predicate, text: self.program.describe(conjunct), span: conjunct.span })
     }
 

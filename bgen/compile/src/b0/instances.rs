@@ -53,6 +53,7 @@ impl<'a> Checker<'a> {
         let chain = self.frames[frame].chain;
         let code = &chain[chain.len() - 1];
         let instance = self.program.instances.push(Instance {
+            chain: (self.frames[frame].module, chain.len()),
             module: module.name.clone(),
             prefix,
             component: code.name.text.clone(),

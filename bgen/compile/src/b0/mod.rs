@@ -42,6 +42,7 @@ pub use quantifier::{Source, Step};
 pub use survey::{Survey, survey};
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use bgen_front::arena::Arena;
 use bgen_front::diagnostic::{Sink, Sources};
@@ -52,7 +53,7 @@ use foldhash::{HashMap, HashSet};
 
 /// Checks the development, and reports every problem that does not follow from another.
 pub fn check(
-    development: &Development,
+    development: &Arc<Development>,
     options: &Options,
     sources: &Sources,
     sink: &mut Sink,
@@ -109,7 +110,7 @@ impl<'a> Checker<'a> {
     }
 
     fn new(
-        development: &'a Development,
+        development: &'a Arc<Development>,
         options: &'a Options,
         sources: &'a Sources,
         sink: &'a mut Sink,
@@ -133,6 +134,11 @@ impl<'a> Checker<'a> {
             shapes: HashMap::default(),
             owners: HashMap::default(),
             operations: HashMap::default(),
+            provenance: Provenance {
+                development: Arc::clone(development),
+                origins: HashMap::default(),
+                restated: HashMap::default(),
+            },
             overruns: Default::default(),
         };
         Self {

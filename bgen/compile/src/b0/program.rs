@@ -4,6 +4,7 @@
 //! parameters, variables, operations, inputs, outputs and locals, so that a symbol is one datum in
 //! the whole program and gluing has no more to say.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
 use bgen_front::Text;
@@ -11,7 +12,7 @@ use bgen_front::arena::{Arena, id};
 use bgen_front::diagnostic::Span;
 use bgen_front::interval::Interval;
 use bgen_front::shape::Shape;
-use bgen_front::typing::{BaseSet, Expr, ModuleId, SetId, Subst, Symbol, SymbolId};
+use bgen_front::typing::{BaseSet, Development, Expr, ModuleId, SetId, Subst, Symbol, SymbolId};
 use foldhash::HashMap;
 
 id!(InstanceId);
@@ -45,12 +46,26 @@ pub struct Program {
     pub owners: HashMap<SymbolId, InstanceId>,
     /// By the symbol that calls use.
     pub operations: HashMap<SymbolId, Operation>,
+    pub provenance: Provenance,
     /// How often evaluation has run out of steps.
     pub(super) overruns: AtomicU32,
 }
 
+/// How the program relates to the text, for whoever runs that text beside it.
+#[derive(Debug)]
+pub struct Provenance {
+    pub development: Arc<Development>,
+    /// The instance and the development's symbol behind each fresh parameter, variable and local.
+    pub origins: HashMap<SymbolId, (InstanceId, SymbolId)>,
+    /// The conjuncts of guards and assertions that are not checked as they were written, each with
+    /// what is checked instead, which may be nothing.
+    pub restated: HashMap<(InstanceId, Span), Vec<Expr>>,
+}
+
 #[derive(Debug)]
 pub struct Instance {
+    /// The module, and how many of its components count.
+    pub chain: (ModuleId, usize),
     /// The name of the MACHINE.
     pub module: Text,
     /// The `aa` of `aa.M`.

@@ -10,3 +10,4 @@ pub const SEVERAL_IMPLEMENTATIONS: Code = Code("B0305");
 pub const BAD_LINK: Code = Code("B0306");
 pub const LINK_CYCLE: Code = Code("B0307");
 pub const TOO_MANY_COMPONENTS: Code = Code("B0308");
+pub const BAD_VALUE: Code = Code("B0309");

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::catalog::{Catalog, EntryId, Tier};
-use super::{Linked, Module, codes, order};
+use super::{Linked, Module, codes, order, values};
 use crate::diagnostic::{Diagnostic, Severity, Sink, Sources, Span};
 use crate::options::Options;
 use crate::source::{Input, Reader};
@@ -42,11 +42,14 @@ pub fn link(
         loader.parse_ahead(&chains);
         chains.iter().for_each(|chain| loader.extend(chain));
     }
-    let Loader { modules, by_name, .. } = loader;
+    let mut modules: Vec<_> = loader.modules.drain(..).map(|loading| loading.module).collect();
+    if !loader.sink.has_errors() {
+        options.values.iter().for_each(|text| values::add(&mut loader.context(), text, &mut modules));
+    }
+    let Loader { by_name, .. } = loader;
     if sink.has_errors() {
         return None;
     }
-    let modules: Vec<_> = modules.into_iter().map(|loading| loading.module).collect();
     let order = order::sort(&modules, &by_name, sink)?;
     Some(Linked { modules, by_name, order })
 }
@@ -124,6 +127,7 @@ impl Loader<'_> {
         };
         let mut entries = self.catalog.ancestry(last);
         entries.reverse();
+        entries.truncate(if self.options.machines_only { 1 } else { usize::MAX });
         let module = self.add_module(entries[0]);
         (self.modules[module].runs, self.modules[module].is_read) = (true, true);
         self.extend(&Chain { module, entries, runs: true });
@@ -131,7 +135,7 @@ impl Loader<'_> {
 
     fn is_from_spec(&self, entry: EntryId) -> bool {
         let name = &self.catalog.entries[entry].outline.name;
-        self.options.from_spec.iter().any(|asked| **asked == **name)
+        self.options.machines_only || self.options.from_spec.iter().any(|asked| **asked == **name)
     }
 
     fn implementation(

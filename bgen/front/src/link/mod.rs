@@ -7,6 +7,7 @@ pub mod codes;
 mod load;
 mod order;
 mod survey;
+mod values;
 
 pub use load::link;
 pub use survey::{End, survey};

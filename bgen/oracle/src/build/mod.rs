@@ -78,6 +78,7 @@ impl<'d> Builder<'d> {
         let names = Names::new(development, symbols, &tree, aliases.collect());
         let model = Model {
             name: development.modules[development.root].name.clone(),
+            components: development.modules[development.root].components.iter().map(|it| it.name.text.clone()).collect(),
             sets: development.sets.clone(),
             int,
             symbols: symbols.clone(),

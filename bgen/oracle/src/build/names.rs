@@ -88,6 +88,7 @@ impl<'d> Names<'d> {
         let datum = &mut model.data[slot];
         let kind = self.symbols[key.1].kind;
         datum.is_constant = matches!(kind, SymbolKind::Constant | SymbolKind::Set(_) | SymbolKind::Parameter);
+        datum.is_variable = kind == SymbolKind::Variable;
         if let (Some(instance), SymbolKind::Variable | SymbolKind::Parameter) = (key.0, kind) {
             datum.name = format!("{}{}", self.prefixes[instance], datum.name).into();
         }
@@ -100,7 +101,7 @@ impl<'d> Names<'d> {
     /// A slot like that of `symbol`, and apart from it.
     pub fn fresh(&mut self, model: &mut Model, instance: usize, symbol: SymbolId) -> Slot {
         let Symbol { name, ty, span, .. } = self.symbols[symbol].clone();
-        model.data.push(Datum { name, ty, span, instance, definition: None, is_constant: false, is_reading: false });
+        model.data.push(Datum { name, ty, span, instance, definition: None, is_constant: false, is_variable: false, is_reading: false });
         self.keys.push((Some(instance), symbol));
         model.data.len() - 1
     }

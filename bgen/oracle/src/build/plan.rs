@@ -22,8 +22,6 @@ pub struct Plan<'p> {
     pub shapes: &'p HashMap<SymbolId, Shape>,
     /// The value of each constant and set, where there is one.
     pub definitions: &'p HashMap<SymbolId, Expr>,
-    /// The sets that nothing values, for which any integers stand.
-    pub unvalued: Vec<SymbolId>,
     /// The conjuncts of guards and assertions that code does not check as they are written, by
     /// part and place. Each has what code checks instead, which may be nothing.
     pub restated: HashMap<(usize, Span), Vec<&'p Expr>>,

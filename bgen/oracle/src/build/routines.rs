@@ -47,10 +47,10 @@ impl<'d> Builder<'d> {
             let public = public.filter_map(|symbol| Some((symbol, self.specification(instance, symbol)?, false)));
             let local = node.last().local_operations.iter().map(|it| (it.symbol, (instance, it), true));
             for (symbol, specification, is_local) in public.chain(local) {
-                self.routine_ids.insert((instance, symbol), all.len());
                 all.push(Offered { instance, symbol, specification, is_local });
             }
         }
+        self.routine_ids = all.iter().enumerate().map(|(id, it)| ((it.instance, it.symbol), id)).collect();
         for (id, offered) in all.into_iter().enumerate() {
             let routine = self.routine(offered);
             self.within_limit()?;

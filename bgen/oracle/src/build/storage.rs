@@ -61,16 +61,10 @@ impl<'d> Builder<'d> {
                 }
             }
         }
-        let (model, names) = (&mut self.formulas.model, &self.formulas.names);
+        let model = &mut self.formulas.model;
         loop {
-            let is_unknown = |slot: Slot| {
-                model.symbols[names.keys[slot].1].kind == SymbolKind::Variable && !stored.contains(&slot) && model.data[slot].definition.is_none()
-            };
-            let ready = equalities.iter().position(|(_, term)| {
-                let mut is_known = true;
-                term.for_slots(&mut |slot| is_known &= !is_unknown(slot));
-                is_known
-            });
+            let is_unknown = |slot: Slot| model.data[slot].is_variable && !stored.contains(&slot) && model.data[slot].definition.is_none();
+            let ready = equalities.iter().position(|(_, term)| !term.mentions(is_unknown));
             let Some((slot, term)) = ready.map(|at| equalities.remove(at)) else { return };
             model.data[slot].definition = Some(term);
             equalities.retain(|(other, _)| *other != slot);

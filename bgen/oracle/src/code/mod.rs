@@ -127,11 +127,7 @@ impl Machine {
     /// of abstract variables.
     pub fn broken_gluing(&mut self, state: &[(Slot, Value)]) -> Option<(Span, String)> {
         let model = Rc::clone(&self.model);
-        let is_about_them = |term: &Term| {
-            let mut is_about = false;
-            term.for_slots(&mut |slot| is_about |= state.iter().any(|(own, _)| *own == slot));
-            is_about
-        };
+        let is_about_them = |term: &Term| term.mentions(|slot| state.iter().any(|(own, _)| *own == slot));
         let broken = model.invariants.iter().filter(|it| is_about_them(&it.term)).find(|invariant| {
             self.as_claim(|evaluator| evaluator.with_values(state, |it| it.test(&invariant.term))) == Ok(false)
         })?;

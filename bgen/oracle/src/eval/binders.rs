@@ -205,8 +205,7 @@ impl Evaluator {
         let declared = |name: &Slot| {
             conjuncts.iter().find_map(|conjunct| {
                 let (Op::In, [item, set]) = conjunct.as_op()? else { return None };
-                let mut is_closed = item.as_slot() == Some(*name);
-                set.for_slots(&mut |slot| is_closed &= !names.contains(&slot));
+                let is_closed = item.as_slot() == Some(*name) && !set.mentions(|slot| names.contains(&slot));
                 is_closed.then(|| self.inside(closure, |this| this.value(set)).ok())?
             })
         };

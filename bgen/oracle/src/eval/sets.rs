@@ -11,7 +11,7 @@ impl Evaluator {
     pub fn set_operator(&mut self, op: Op, values: &[Value]) -> Outcome<Value> {
         match (op, values) {
             (Op::Interval, [low, high]) => match (low.ordinal(), high.ordinal()) {
-                (Some(low @ -0x7fff_ffff_ffff_ffff_ffff_ffff_ffff_ffff..), Some(high @ ..i128::MAX)) => {
+                (Some(low), Some(high)) if low != i128::MIN && high != i128::MAX => {
                     Ok(Value::range(low, high))
                 }
                 _ if low > high => Ok(Value::empty()),

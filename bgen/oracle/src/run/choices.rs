@@ -21,6 +21,8 @@ pub struct Choices {
     passed: usize,
     /// The most ways that one choice may have. Of a wider one, only some are tried.
     widest: usize,
+    /// Whether the ways are taken in a random order.
+    pub is_shuffled: bool,
     /// The first choice of which not every way was tried.
     pub sampled: Option<Span>,
 }
@@ -74,7 +76,7 @@ impl Choices {
         // The same problem has the same samples, so that a trace can be found again.
         evaluator.rng = evaluator.sampling_seed.map_or(evaluator.rng.clone(), fastrand::Rng::with_seed);
         // A wide set of integers may have few members that satisfy the rest, so it is worth a scan.
-        let problem = Problem { widest: self.widest.max(1 << 16) as u128, wide: Wide::Sample, ..problem };
+        let problem = Problem { widest: self.widest.max(1 << 16) as u128, wide: if self.is_shuffled { Wide::Shuffle } else { Wide::Sample }, ..problem };
         let searched = evaluator.solve(problem, &mut |evaluator| {
             let row = names.iter().map(|name| evaluator.read(*name).and_then(|it| evaluator.storable(it)));
             rows.push(row.collect::<Outcome<Vec<_>>>()?);
@@ -119,9 +121,8 @@ impl Run<'_> {
             let equality = rest.iter().enumerate().find_map(|(at, condition)| {
                 let (Op::Equal, [left, right]) = condition.formula.term.as_op()? else { return None };
                 [(left, right), (right, left)].into_iter().find_map(|(side, value)| {
-                    let (name, mut is_known) = (side.as_slot().filter(|it| is_open(*it))?, true);
-                    value.for_slots(&mut |slot| is_known &= !is_open(slot));
-                    is_known.then_some((at, name, value))
+                    let name = side.as_slot().filter(|it| is_open(*it) && !value.mentions(is_open))?;
+                    Some((at, name, value))
                 })
             });
             let (name, value) = match (equality, any.picked.get(open)) {

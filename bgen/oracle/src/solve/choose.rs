@@ -114,8 +114,8 @@ impl<'t> Search<'_, 't> {
                 continue;
             }
             let is_offered = offers.iter().any(|it| matches!(it.target, Target::Unknown(own) if own == slot));
-            let set = match (bounds.get(&Measure::Value(slot)), self.evaluator.universe_of(slot)) {
-                (Some((low, high)), universe) if !universe.is_ok_and(|it| it.is_lazy()) => {
+            let set = match bounds.get(&Measure::Value(slot)) {
+                Some((low, high)) if low.or(*high).is_some() => {
                     Value::range(low.unwrap_or(i128::MIN), high.unwrap_or(i128::MAX))
                 }
                 _ if is_offered => continue,

@@ -177,11 +177,6 @@ impl Exploration {
         self.states.len()
     }
 
-    /// The properties and invariants that could not be decided.
-    pub fn assumed(&self) -> impl Iterator<Item = Span> {
-        self.stepper.setups.assumed.iter().chain(&self.stepper.assumed).copied()
-    }
-
     /// What a state's variables hold, and its constants if those vary.
     pub fn valuation(&self, state: usize) -> Vec<(Slot, &Value)> {
         let (model, key, setups) = (self.model(), &self.states[state], self.setups());
@@ -298,7 +293,8 @@ impl Exploration {
             self.note_sampling();
         }
         self.is_stopped = shortfall.is_some();
-        self.shortfall = shortfall.or(self.shortfall.take());
+        let undecided = self.stepper.assumed.first().map(|span| Shortfall::Undecided(*span));
+        self.shortfall = shortfall.or(self.shortfall.take()).or(undecided);
         let (reports, place) = (self.violations.len(), step.operation.map_or(model.instances[0].span, |it| model.routines[it].span));
         for (flaw, state) in flaws {
             let fault = if let Flaw::Broken(..) = flaw { Fault::Invariant } else { Fault::Definedness };

@@ -10,7 +10,7 @@ use super::stepper::{Flaw, Outputs, Stepper};
 use super::{Given, Setups};
 use crate::eval::STEPS;
 use crate::model::{Model, RoutineId};
-use crate::run::{Allowance, Run, Stop};
+use crate::run::{Allowance, Choices, Run, Stop};
 use crate::solve::{Problem, Wide};
 use crate::term::{Action, Code, Slot, Term};
 use crate::value::Value;
@@ -28,7 +28,7 @@ pub struct State {
 }
 
 /// All that a call may do, from any of the states.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Outcomes {
     /// The outputs, and the state afterwards.
     pub successes: Vec<(Outputs, State)>,
@@ -38,6 +38,18 @@ pub struct Outcomes {
     pub faults: Vec<(Stop, State)>,
     /// Why there may be more than this.
     pub doubt: Option<Stop>,
+}
+
+impl Outcomes {
+    /// Those of a machine that has no setup, for this reason.
+    pub fn only(stop: Stop) -> Self {
+        let failure = || vec![(stop.clone(), State { setup: 0, variables: Vec::new() })];
+        match stop {
+            Stop::Refused(..) | Stop::Blocked(_) => Self { refusals: failure(), ..Self::default() },
+            Stop::Fault(..) => Self { faults: failure(), ..Self::default() },
+            _ => Self { doubt: Some(stop), ..Self::default() },
+        }
+    }
 }
 
 pub struct Follower {
@@ -59,6 +71,22 @@ impl Follower {
         let mut follower = Self { stepper, patience, states: Vec::new(), doubt };
         follower.rewind();
         Ok(follower)
+    }
+
+    /// From now on it tries a few ways of each choice only, at random.
+    pub fn at_random(mut self, seed: u64) -> Self {
+        self.stepper.record.choices = Choices::of_at_most(3);
+        self.stepper.record.choices.is_shuffled = true;
+        self.rng().seed(seed);
+        self
+    }
+
+    /// What a variable or a constant holds in a state.
+    pub fn value<'s>(&'s self, state: &'s State, slot: Slot) -> Option<&'s Value> {
+        match self.model().variables.iter().position(|it| *it == slot) {
+            Some(at) => state.variables.get(at),
+            None => self.setups().value(state.setup, slot),
+        }
     }
 
     /// Back to before the start.

@@ -92,11 +92,7 @@ impl Stepper {
     pub fn inputs_problem(model: &Model, id: RoutineId) -> (Problem<'_>, Vec<&Formula>) {
         let routine = &model.routines[id];
         let (mut unknowns, mut formulas) = (routine.inputs.clone(), Vec::from_iter(routine.guard.iter().map(|it| &it.formula)));
-        let is_mentioned = |input: &Slot| {
-            let mut is_mentioned = false;
-            formulas.iter().for_each(|it| it.term.for_slots(&mut |slot| is_mentioned |= slot == *input));
-            is_mentioned
-        };
+        let is_mentioned = |input: &Slot| formulas.iter().any(|it| it.term.mentions(|slot| slot == *input));
         if let Some(Action::Any(any)) = routine.body.as_ref().map(|it| &it.kind).filter(|_| !routine.inputs.iter().all(is_mentioned)) {
             unknowns.extend(&any.names);
             formulas.extend(any.conditions.iter().map(|it| &it.formula));

@@ -2,10 +2,10 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use bgen_front::eval::Value;
+use bgen_oracle::Value;
 
 use crate::engines::{Outcome, Port, Reply, Scalars, Subject};
-use crate::interpret::{Context, ordinal};
+use bgen_oracle::code::{Context};
 
 /// Longer than any line of a scenario that is typed or piped.
 const LINE_BYTES: u64 = 16 << 20;
@@ -38,7 +38,7 @@ impl Console {
     pub fn serve(
         &mut self,
         subject: &Subject<'_>,
-        context: &Context<'_>,
+        context: &Context,
         port: &Port<'_>,
         inputs: &[Value],
     ) -> Option<Scalars> {
@@ -52,7 +52,7 @@ impl Console {
         }
         let value = match (operation(subject, port)?, inputs) {
             ("INTERVAL_READ", [low, high]) => {
-                let range = ordinal(low)?..=ordinal(high)?;
+                let range = low.ordinal()?..=high.ordinal()?;
                 self.read_until(|text| text.parse().ok().filter(|number| range.contains(number)))?
             }
             ("BOOL_READ", []) => self

@@ -1,35 +1,40 @@
 //! `bgen run`: calls from a scenario, from a prompt or drawn at random, on one engine or on all.
 
+mod against;
 mod console;
-mod progress;
 mod prompt;
 mod random;
+mod spec;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bgen_compile::Compile;
-use bgen_front::diagnostic::{Sink, SourceFile};
+use bgen_compile::b0;
+use bgen_front::diagnostic::{Severity, Sink, SourceFile};
 use bgen_front::options::Options;
 use bgen_front::pipeline::{Session, on_large_stack};
 use bgen_front::source::{self, Disk, Files};
 use clap::{Args, ValueEnum};
 
-use super::model::{Code, Model};
+use super::model::{Code, Model, TOO_LARGE, Values};
 use super::terminal::{self, Format};
-use super::{Outcome, Status};
+use super::{Outcome, Status, counted};
 use crate::card::Settings;
 use crate::card::split::Halves;
 use crate::engines::javacard::Host;
+use crate::engines::spec::Teller;
 use crate::engines::{self, Compiled, Engine, Job, Line, Reply, Script, Subject, Target, Verb};
-use progress::Progress;
+use super::progress::Progress;
+use against::Trial;
 
 const EXAMPLES: &str = "\
 Examples:
   bgen run purse/                                        Call the operations at a prompt
   bgen run purse/ --scenario purse.scenario              Check a scenario on the interpreter
   bgen run purse/ --scenario purse.scenario --on all     Also on the generated Rust and applet
-  bgen run purse/ --random 10000 --seed 1 --on all       Compare the engines on random calls";
+  bgen run purse/ --random 10000 --seed 1 --on all       Compare the engines on random calls
+  bgen run purse/ --random 10000 --against-spec          Test the code against its MACHINE
+  bgen run Club.mch --on spec                            Call the operations of the MACHINE itself";
 
 /// The size of the largest scenario.
 const SCENARIO_BYTES: usize = 16 << 20;
@@ -41,6 +46,8 @@ pub struct Arguments {
     model: Model,
     #[command(flatten)]
     code: Code,
+    #[command(flatten)]
+    values: Values,
     /// A file of calls with their expected outcomes
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
@@ -53,9 +60,12 @@ pub struct Arguments {
     /// Where a random run writes what it finds, as scenarios
     #[arg(short, long, value_name = "DIR", default_value = "bgen-findings", requires = "random")]
     output: PathBuf,
-    /// What runs the calls
-    #[arg(long, value_enum, value_name = "ENGINE", default_value_t)]
-    on: Engines,
+    /// What runs the calls [default: model, or spec where the model does not translate]
+    #[arg(long, value_enum, value_name = "ENGINE")]
+    on: Option<Engines>,
+    /// Hold each engine to the root's MACHINE: each refusal, output and state must be one it allows
+    #[arg(long)]
+    against_spec: bool,
     /// Stop a call that has not ended after this long
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
@@ -70,8 +80,10 @@ enum Engines {
     Rust,
     /// The generated applet, built with javac and run on jCardSim
     Javacard,
-    /// All three
+    /// Those three
     All,
+    /// The root's MACHINE itself, whatever its data and its choices
+    Spec,
 }
 
 /// All that is needed to run calls.
@@ -83,7 +95,10 @@ struct Bench<'a> {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let options = arguments.code.options(&arguments.model)?;
+    if arguments.against_spec && arguments.on == Some(Engines::Spec) {
+        return Err("`--against-spec` judges code, so it does not go with `--on spec`".to_owned());
+    }
+    let options = Options { values: arguments.values.value.clone(), ..arguments.code.options(&arguments.model)? };
     on_large_stack(|| {
         let mut session = arguments.model.session(options);
         let outcome = run_in(&mut session, &arguments);
@@ -103,15 +118,37 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
     }
     // The interpreter runs a split development whole.
     let card = session.options.card.take();
-    let program = session.checked();
-    sink.finish().into_iter().for_each(|diagnostic| session.sink.push(diagnostic));
-    let Some(program) = program else { return Ok(Status::Wrong) };
+    let development = session.development();
+    let mut findings = Sink::default();
+    let program = development.as_ref().and_then(|it| b0::check(it, &session.options, &session.sources, &mut findings));
+    let findings = findings.finish();
+    let is_for_code = arguments.against_spec || arguments.code.proved || card.is_some();
+    let is_on_spec = match arguments.on {
+        None => program.is_none() && !is_for_code && development.is_some(),
+        Some(on) => on == Engines::Spec,
+    };
+    let obstacle = findings.iter().find(|it| it.severity == Severity::Error).cloned();
+    let reported = findings.into_iter().filter(|_| !is_on_spec).chain(sink.finish());
+    reported.for_each(|diagnostic| session.sink.push(diagnostic));
+    if let Some(development) = development.filter(|_| is_on_spec && !session.sink.has_errors()) {
+        terminal::diagnose(std::mem::take(&mut session.sink), &session.sources);
+        let plan = program.as_ref().map(engines::plan);
+        let model = bgen_oracle::Model::of_specification(&development, session.options.int, plan.as_ref());
+        let teller = Teller { model: &model.map_err(|_| TOO_LARGE)?, sources: &session.sources };
+        if let Some(obstacle) = obstacle.filter(|_| arguments.on != Some(Engines::Spec)) {
+            let (name, place) = (&teller.model.name, teller.place(obstacle.span));
+            terminal::print(&format!("note: `{name}` does not translate ({place}: {}), so its specification runs\n", obstacle.message))?;
+        }
+        return spec::run(teller, arguments, lines.as_deref());
+    }
+    let Some(program) = program.filter(|_| !is_on_spec) else { return Ok(Status::Wrong) };
+    let on = arguments.on.unwrap_or_default();
     session.options.card = card;
     let halves = session.options.card.is_some().then(|| Halves::new(session, &Settings::default()));
     let Session { options, sources, sink, .. } = session;
     let subject = Subject::new(&program, sources);
     let scripts = lines.map(|lines| engines::bind(&subject, &lines, sink));
-    let whole = if halves.is_some() { Engines::Model } else { arguments.on };
+    let whole = if halves.is_some() { Engines::Model } else { on };
     let Some(compiled) = whole.compile(&subject, options, sink).filter(|_| !sink.has_errors())
     else {
         return Ok(Status::Wrong);
@@ -125,7 +162,7 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
         bench.engines.push((target.name(), engine.map_err(|trouble| trouble.to_string())?));
     }
     if let Some(halves) = halves.flatten() {
-        for &target in arguments.on.targets() {
+        for &target in on.targets() {
             let host = Host::build(&halves, target, arguments.timeout);
             bench
                 .engines
@@ -161,7 +198,7 @@ fn read(path: &Path, session: &mut Session, sink: &mut Sink) -> Result<Vec<Line>
 impl Engines {
     fn targets(self) -> &'static [Target] {
         match self {
-            Self::Model => &[],
+            Self::Model | Self::Spec => &[],
             Self::Rust => &[Target::Rust],
             Self::Javacard => &[Target::Card],
             Self::All => &[Target::Rust, Target::Card],
@@ -182,10 +219,10 @@ impl Engines {
 }
 
 impl<'a> Bench<'a> {
-    fn check(&mut self, scripts: &[Script<'a>]) -> Outcome {
+    fn check(&mut self, scripts: &[Script]) -> Outcome {
         let (subject, arguments) = (self.subject, self.arguments);
         let (mut verdicts, mut sink) = (Vec::new(), Sink::default());
-        let mut judge = |name, scripts: &[Script<'a>], replies: &[Vec<Reply>], sink: &mut Sink| {
+        let mut judge = |name, scripts: &[Script], replies: &[Vec<Reply>], sink: &mut Sink| {
             let mut passed = true;
             for (script, replies) in scripts.iter().zip(replies) {
                 if verdicts.is_empty() {
@@ -196,22 +233,27 @@ impl<'a> Bench<'a> {
             verdicts.push((name, passed, scripts.iter().map(Script::calls).sum::<usize>()));
             Ok::<_, String>(())
         };
-        if matches!(arguments.on, Engines::Model | Engines::All) {
-            let replies =
-                scripts.iter().map(|it| it.interpret(subject, arguments.timeout, &mut sink));
-            judge("model", scripts, &replies.collect::<Vec<_>>(), &mut sink)?;
+        let mut trial = Trial::new(self)?;
+        if matches!(arguments.on, None | Some(Engines::Model | Engines::All)) {
+            let replies: Vec<_> =
+                scripts.iter().map(|it| it.interpret(subject, arguments.timeout, &mut sink)).collect();
+            judge("model", scripts, &replies, &mut sink)?;
+            if let Some(trial) = &mut trial {
+                scripts.iter().zip(&replies).for_each(|(script, replies)| trial.hear_model(&script.steps, replies));
+            }
         }
         let faultless: Vec<_> = scripts.iter().map(Script::without_faults).collect();
         let kept = if arguments.code.proved { &faultless[..] } else { scripts };
-        for (name, engine) in &mut self.engines {
+        for (position, (name, engine)) in self.engines.iter_mut().enumerate() {
             let jobs: Vec<_> =
                 kept.iter().map(|it| Job { program: 0, script: &it.steps }).collect();
-            judge(
-                name,
-                kept,
-                &engine.run(&jobs).map_err(|trouble| trouble.to_string())?,
-                &mut sink,
-            )?;
+            let replies = engine.run(&jobs).map_err(|trouble| trouble.to_string())?;
+            judge(name, kept, &replies, &mut sink)?;
+            if let Some(trial) = &mut trial {
+                for (job, replies) in jobs.iter().zip(&replies) {
+                    trial.hear_engine((position, name, &mut **engine), job.script, replies);
+                }
+            }
         }
         terminal::diagnose(sink, subject.sources);
         let all: usize = scripts.iter().map(Script::calls).sum();
@@ -227,16 +269,9 @@ impl<'a> Bench<'a> {
             };
             terminal::print(&format!("{name}: {verdict}\n"))?;
         }
-        Ok(if verdicts.iter().all(|(_, passed, _)| *passed) {
-            Status::Success
-        } else {
-            Status::Wrong
-        })
+        let status = trial.map_or(Ok(Status::Success), |trial| trial.conclude(None))?;
+        Ok(if verdicts.iter().all(|(_, passed, _)| *passed) { status } else { Status::Wrong })
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

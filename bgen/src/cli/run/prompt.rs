@@ -7,13 +7,14 @@ use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use bgen_front::diagnostic::{Sink, SourceFile, Sources};
-use bgen_front::eval::Value;
+use bgen_oracle::Value;
 
 use super::Bench;
+use super::against::Trial;
 use super::console::{Console, read_line};
 use crate::cli::{Outcome, Status, terminal};
 use crate::engines::{self, Binder, Job, Player, Reply, Script, Step, Verb, Writer, state};
-use crate::interpret::Allowance;
+use bgen_oracle::{Allowance};
 
 const HELP: &str = "\
 Type a call as in a scenario, such as `operation(1, TRUE)`, or:
@@ -26,6 +27,7 @@ struct Prompt<'b, 'a> {
     bench: &'b mut Bench<'a>,
     binder: Binder<'a, 'a>,
     console: Console,
+    trial: Option<Trial<'a>>,
     life: Option<Life<'a>>,
     /// Whether a line was wrong, or an engine differed.
     has_failed: bool,
@@ -39,13 +41,15 @@ struct Life<'a> {
     /// The answers that no call has taken yet.
     queued: Vec<Step>,
     history: Vec<Step>,
+    /// The interpreter's, to the steps of the history.
+    replies: Vec<Reply>,
 }
 
 pub fn run(bench: &mut Bench<'_>) -> Outcome {
     let is_interactive = io::stdin().is_terminal();
-    let binder = Binder::new(bench.subject);
+    let (binder, trial) = (Binder::new(bench.subject), Trial::new(bench)?);
     let mut prompt =
-        Prompt { bench, binder, console: Console::default(), life: None, has_failed: false };
+        Prompt { bench, binder, trial, console: Console::default(), life: None, has_failed: false };
     if is_interactive {
         terminal::print(&prompt.help())?;
     }
@@ -88,11 +92,11 @@ impl<'a> Prompt<'_, 'a> {
         Ok(())
     }
 
-    fn follow(&mut self, script: &Script<'a>, sink: &mut Sink) -> Result<(), String> {
+    fn follow(&mut self, script: &Script, sink: &mut Sink) -> Result<(), String> {
         let subject = self.bench.subject;
         let mut life = self.life.take().unwrap_or_else(|| {
             let player = Player::new(subject, script.context.clone());
-            Life { player, start: None, queued: Vec::new(), history: Vec::new() }
+            Life { player, start: None, queued: Vec::new(), history: Vec::new(), replies: Vec::new() }
         });
         for (at, step) in script.steps.iter().enumerate() {
             match step {
@@ -130,17 +134,23 @@ impl<'a> Prompt<'_, 'a> {
         self.console.settle()?;
         terminal::print(&describe(subject, life, step, &reply))?;
         let mut sink = Sink::default();
-        life.player.machine.warnings.iter().for_each(|it| sink.push(engines::false_claim(it)));
+        life.player.machine.warnings().iter().for_each(|it| sink.push(engines::false_claim(it)));
         terminal::diagnose(sink, subject.sources);
         life.history.push(step.clone());
         let has_faulted = matches!(reply.outcome, engines::Outcome::Fault(_));
         let is_comparable =
             !(reply.outcome.ends_script() || has_faulted && self.bench.arguments.code.proved);
+        life.replies.push(reply.clone());
         if is_comparable {
+            if let Some(objection) = self.trial.as_mut().and_then(|it| it.objection(&life.history, &life.replies)) {
+                self.has_failed = true;
+                terminal::print(&format!("but {objection}\n"))?;
+            }
             self.compare(life, step, &reply)?;
         }
         if !is_comparable || reply.is_last(step) {
             life.history.truncate(length);
+            life.replies.pop();
         }
         if let engines::Outcome::Unanswered(_) = reply.outcome {
             life.queued = queued;
@@ -238,8 +248,9 @@ fn describe(subject: &engines::Subject<'_>, life: &Life<'_>, step: &Step, reply:
         Endless => "stopped: the call does not end\n".to_owned(),
         other => writer.outcome(step, other) + "\n",
     };
-    for (variable, old) in machine.changes() {
-        text.extend(machine.value(variable).map(|new| state::change(subject, variable, &old, new)));
+    for variable in state::variables(subject) {
+        let values = machine.old_value(variable).zip(machine.value(variable));
+        text.extend(values.map(|(old, new)| state::change(subject, variable, old, new)));
     }
     text
 }

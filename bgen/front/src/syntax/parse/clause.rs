@@ -212,7 +212,7 @@ impl Parser<'_> {
         Ok(SetDeclaration { name, elements })
     }
 
-    fn valuation(&mut self) -> Parsed<(Ident, Expr)> {
+    pub(super) fn valuation(&mut self) -> Parsed<(Ident, Expr)> {
         let name = self.name()?;
         self.expect("=")?;
         Ok((name, self.formula_from(priority::EQUAL + 1)?))

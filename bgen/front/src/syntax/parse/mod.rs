@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::lexer::Kind;
 use super::token::{Token, Tokens, Word, Words, past_limit};
-use super::{Component, Context, Ident, codes, comment, definitions, keywords};
+use super::{Component, Context, Expr, Ident, codes, comment, definitions, keywords};
 use crate::diagnostic::{Diagnostic, FileId, Sink, Sources, Span};
 use crate::{Text, limits};
 
@@ -48,12 +48,31 @@ pub fn parse_alone(
     (sink.take_dialect().is_empty() && sink.finish().is_empty()).then_some(component)
 }
 
+/// Reads `NAME = FORMULA`, which fills `file`. `None` means that an error was reported.
+pub fn parse_valuation(cx: &mut Context, file: FileId) -> Option<(Ident, Expr)> {
+    let text = &cx.sources.files[file].text;
+    let written = cx.words.tokenize(cx.sources, file, 0..text.len());
+    let mut written = written.map_err(|error| cx.sink.push(error)).ok()?;
+    written.tokens.push(end_token(cx.words, &written.tokens, Span::new(file, 0..0)));
+    read(&written, cx.words, text, cx.sink, |parser| {
+        let valuation = parser.valuation()?;
+        match parser.token().kind {
+            Kind::End => Ok(valuation),
+            _ => Err(parser.unexpected("the end of the value")),
+        }
+    })
+}
+
 fn end_token(words: &mut Words, written: &[Token], start: Span) -> Token {
     let span = written.last().map_or(start, |last| last.span);
     Token { kind: Kind::End, word: words.intern(""), span }
 }
 
 fn component(tokens: &Tokens, words: &Words, text: &str, sink: &mut Sink) -> Option<Component> {
+    read(tokens, words, text, sink, |parser| parser.component())
+}
+
+fn read<T>(tokens: &Tokens, words: &Words, text: &str, sink: &mut Sink, production: impl FnOnce(&mut Parser) -> Parsed<T>) -> Option<T> {
     let errors = sink.errors();
     let mut parser = Parser {
         tokens: &tokens.tokens,
@@ -68,8 +87,8 @@ fn component(tokens: &Tokens, words: &Words, text: &str, sink: &mut Sink) -> Opt
         loosest: 0,
         in_brackets: false,
     };
-    let component = parser.component().ok()?;
-    (sink.errors() == errors).then_some(component)
+    let tree = production(&mut parser).ok()?;
+    (sink.errors() == errors).then_some(tree)
 }
 
 /// The error is in the sink.
