@@ -56,7 +56,7 @@ pub struct Message {
 pub fn expand(request: Request) -> Result<Expansion, String> {
     let Request { inline, paths, include, root, proved, strict, from_spec, bindings, .. } = request;
     let int = int_limits(request.minint, request.maxint)?;
-    let options = Options { root, proved, strict, from_spec, int, bindings, card: None };
+    let options = Options { root, proved, strict, from_spec, int, bindings, ..Options::default() };
     let inline_name = inline.as_ref().map(|inline| inline.name.clone());
     let input = Input { paths, include, skip: Vec::new(), inline };
     let (code, report) = on_large_stack(|| {

@@ -148,7 +148,10 @@ impl Model {
 
     /// Pairs of a slot of this model and one of `other` that hold the same datum.
     pub fn counterparts(&self, other: &Self) -> Vec<(Slot, Slot)> {
-        let shared = self.identities.iter().filter_map(|(name, own)| Some((*own, *other.identities.get(name)?)));
+        let shared = self
+            .identities
+            .iter()
+            .filter_map(|(name, own)| Some((*own, *other.identities.get(name)?)));
         let mut shared: Vec<_> = shared.collect();
         shared.sort_unstable();
         shared.dedup();
@@ -163,8 +166,12 @@ impl Model {
     /// A variable or a constant. Prefixes may be left out where that is unambiguous.
     pub fn named(&self, name: &str) -> Option<Slot> {
         let all = || self.variables.iter().chain(&self.constants).copied();
-        let mut alike = all().filter(|slot| self.data[*slot].name.strip_suffix(name).is_some_and(|it| it.ends_with('.')));
-        all().find(|slot| *self.data[*slot].name == *name).or_else(|| alike.next().filter(|_| alike.next().is_none()))
+        let mut alike = all().filter(|slot| {
+            self.data[*slot].name.strip_suffix(name).is_some_and(|it| it.ends_with('.'))
+        });
+        all()
+            .find(|slot| *self.data[*slot].name == *name)
+            .or_else(|| alike.next().filter(|_| alike.next().is_none()))
     }
 
     /// Whether the slot is that of a set parameter of the root.
@@ -175,14 +182,18 @@ impl Model {
     /// The outputs that the precondition types, which a caller may give a value beforehand.
     pub fn typed_outputs(&self, id: RoutineId) -> Vec<Slot> {
         let routine = &self.routines[id];
-        let is_typed = |output: &Slot| routine.typing.iter().any(|it| it.term.mentions(|slot| slot == *output));
+        let is_typed = |output: &Slot| {
+            routine.typing.iter().any(|it| it.term.mentions(|slot| slot == *output))
+        };
         routine.outputs.iter().copied().filter(is_typed).collect()
     }
 
     /// Whether an invariant ties a reading to a variable that is no reading.
     pub fn is_glued(&self, reading: Slot) -> bool {
         let is_state = |slot: Slot| !self.data[slot].is_reading && self.data[slot].is_variable;
-        self.invariants.iter().any(|it| it.term.mentions(|slot| slot == reading) && it.term.mentions(is_state))
+        self.invariants
+            .iter()
+            .any(|it| it.term.mentions(|slot| slot == reading) && it.term.mentions(is_state))
     }
 
     pub(crate) fn text(&self, formula: &Expr) -> String {

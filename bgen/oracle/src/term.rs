@@ -77,7 +77,11 @@ pub enum Action {
     Assign(Vec<(Formula, Formula)>),
     /// ANY, LET, `::` and `:( )`.
     Any(Box<Any>),
-    Call { targets: Vec<Formula>, routine: RoutineId, inputs: Vec<Formula> },
+    Call {
+        targets: Vec<Formula>,
+        routine: RoutineId,
+        inputs: Vec<Formula>,
+    },
     Sequence(Vec<Code>),
     Parallel(Vec<Code>),
     Choice(Vec<Code>),

@@ -32,7 +32,7 @@ pub struct Study<'a> {
 impl<'a> Study<'a> {
     /// `None` means that an error was reported.
     pub fn new(
-        development: &'a Development,
+        development: &'a std::sync::Arc<Development>,
         subject: ModuleId,
         options: &Options,
         sources: &'a Sources,

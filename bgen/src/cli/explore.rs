@@ -68,17 +68,28 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let options = Options { machines_only: true, values: arguments.values.value.clone(), ..arguments.model.options()? };
+    let options = Options {
+        machines_only: true,
+        values: arguments.values.value.clone(),
+        ..arguments.model.options()?
+    };
     on_large_stack(|| {
         let mut session = arguments.model.session(options);
         let (development, int) = (session.development(), session.options.int);
         let report = session.finish();
-        let Some(development) = development else { return terminal::present(&report, arguments.format) };
+        let Some(development) = development else {
+            return terminal::present(&report, arguments.format);
+        };
         terminal::present(&report, Format::Text)?;
         let model = Model::of_specification(&development, int, None).map_err(|_| TOO_LARGE)?;
         let mut exploration = search(&model, &arguments);
-        exploration.violations.retain(|it| it.fault != Fault::Deadlock || !arguments.allow_deadlock);
-        let summary = Summary { teller: Teller { model: &model, sources: &report.sources }, exploration: &exploration };
+        exploration
+            .violations
+            .retain(|it| it.fault != Fault::Deadlock || !arguments.allow_deadlock);
+        let summary = Summary {
+            teller: Teller { model: &model, sources: &report.sources },
+            exploration: &exploration,
+        };
         terminal::print(&match arguments.format {
             Format::Text => summary.text(),
             Format::Json => format!("{:#}\n", summary.json()),
@@ -107,7 +118,10 @@ fn search(model: &std::rc::Rc<Model>, arguments: &Arguments) -> Exploration {
         if Instant::now() > next {
             next = Instant::now() + QUIET / 5;
             let (states, transitions) = (exploration.state_count(), exploration.transitions);
-            progress.show(&format!("{states} states, {transitions} transitions, {} states to go", states - exploration.expanded));
+            progress.show(&format!(
+                "{states} states, {transitions} transitions, {} states to go",
+                states - exploration.expanded
+            ));
         }
     }
     exploration
@@ -128,29 +142,46 @@ impl Summary<'_> {
             Shortfall::States => "stopped at `--max-states`".to_owned(),
             Shortfall::Memory => "stopped at `--max-memory`".to_owned(),
             Shortfall::Sampled(span) => {
-                format!("{}: this choice is too wide to list, so only some of its values were tried", self.teller.place(*span))
+                format!(
+                    "{}: this choice is too wide to list, so only some of its values were tried",
+                    self.teller.place(*span)
+                )
             }
-            Shortfall::Undecided(span) => format!("{}: this is undecided, or does not end", self.teller.place(*span)),
+            Shortfall::Undecided(span) => {
+                format!("{}: this is undecided, or does not end", self.teller.place(*span))
+            }
         })
     }
 
     fn notes(&self) -> Vec<String> {
-        [self.teller.sizes(self.exploration.setups()), self.teller.assumptions(self.exploration.setups().assumed.iter().copied())].concat()
+        [
+            self.teller.sizes(self.exploration.setups()),
+            self.teller.assumptions(self.exploration.setups().assumed.iter().copied()),
+        ]
+        .concat()
     }
 
     fn valuation(&self, state: usize) -> Vec<String> {
         let (model, values) = (self.teller.model, self.exploration.valuation(state).into_iter());
-        values.map(|(slot, value)| format!("{} = {}", model.data[slot].name, model.show(value))).collect()
+        values
+            .map(|(slot, value)| format!("{} = {}", model.data[slot].name, model.show(value)))
+            .collect()
     }
 
     fn scenario(&self, violation: &Violation) -> String {
         let comment = format!("{}: {}", self.teller.place(violation.span), violation.message);
-        let mut scenario = self.teller.scenario(&comment, &violation.trace, violation.is_last_faulty);
+        let mut scenario =
+            self.teller.scenario(&comment, &violation.trace, violation.is_last_faulty);
         let state = violation.state.map(|state| self.valuation(state)).unwrap_or_default();
         if !state.is_empty() {
-            let is_after = violation.state.is_some_and(|it| self.exploration.is_broken[it]) || !violation.is_last_faulty;
-            scenario += &format!("# {} the last line:\n", if is_after { "after" } else { "before" });
-            state.iter().flat_map(|it| it.lines()).for_each(|line| scenario += &format!("#   {line}\n"));
+            let is_after = violation.state.is_some_and(|it| self.exploration.is_broken[it])
+                || !violation.is_last_faulty;
+            scenario +=
+                &format!("# {} the last line:\n", if is_after { "after" } else { "before" });
+            state
+                .iter()
+                .flat_map(|it| it.lines())
+                .for_each(|line| scenario += &format!("#   {line}\n"));
         }
         scenario
     }
@@ -159,10 +190,13 @@ impl Summary<'_> {
         let exploration = self.exploration;
         let mut text: String = self.notes().iter().map(|note| format!("note: {note}\n")).collect();
         for violation in &exploration.violations {
-            let lines: String = self.scenario(violation).lines().map(|line| format!("    {line}\n")).collect();
+            let lines: String =
+                self.scenario(violation).lines().map(|line| format!("    {line}\n")).collect();
             text += &format!("{}:\n{lines}\n", kind(violation.fault));
         }
-        let setups = Some(exploration.setup_count()).filter(|count| *count > 0).map(|count| counted(count, "setup"));
+        let setups = Some(exploration.setup_count())
+            .filter(|count| *count > 0)
+            .map(|count| counted(count, "setup"));
         let counts = setups.into_iter().chain([
             counted(exploration.state_count(), "state"),
             counted(exploration.transitions as usize, "transition"),
@@ -208,14 +242,23 @@ impl Summary<'_> {
     }
 
     fn write_files(&self, arguments: &Arguments) -> Result<(), String> {
-        let write = |path: &PathBuf, text: String| fs::write(path, text).map_err(|error| format!("cannot write {}: {error}", path.display()));
+        let write = |path: &PathBuf, text: String| {
+            fs::write(path, text)
+                .map_err(|error| format!("cannot write {}: {error}", path.display()))
+        };
         if let Some(path) = &arguments.dot {
             write(path, self.dot())?;
         }
-        let Some(folder) = arguments.output.as_ref().filter(|_| !self.exploration.violations.is_empty()) else { return Ok(()) };
-        fs::create_dir_all(folder).map_err(|error| format!("cannot make {}: {error}", folder.display()))?;
+        let Some(folder) =
+            arguments.output.as_ref().filter(|_| !self.exploration.violations.is_empty())
+        else {
+            return Ok(());
+        };
+        fs::create_dir_all(folder)
+            .map_err(|error| format!("cannot make {}: {error}", folder.display()))?;
         for (number, violation) in (1..).zip(&self.exploration.violations) {
-            let name = format!("{}-{}-{number}.scenario", self.teller.model.name, kind(violation.fault));
+            let name =
+                format!("{}-{}-{number}.scenario", self.teller.model.name, kind(violation.fault));
             write(&folder.join(name), self.scenario(violation))?;
         }
         Ok(())
@@ -224,19 +267,40 @@ impl Summary<'_> {
     fn dot(&self) -> String {
         let exploration = self.exploration;
         let drawn = exploration.state_count().min(DRAWN_STATES);
-        let mut dot = format!("digraph {} {{\n  node [shape=box];\n  start [shape=point];\n", quoted(&self.teller.model.name));
+        let mut dot = format!(
+            "digraph {} {{\n  node [shape=box];\n  start [shape=point];\n",
+            quoted(&self.teller.model.name)
+        );
         for state in 0..drawn {
             let color = if exploration.is_broken[state] { ", color=red" } else { "" };
-            _ = writeln!(dot, "  s{state} [label={}{color}];", quoted(&self.valuation(state).join("\n")));
+            _ = writeln!(
+                dot,
+                "  s{state} [label={}{color}];",
+                quoted(&self.valuation(state).join("\n"))
+            );
         }
         let mut edges = 0;
-        for (from, step, to) in exploration.edges.iter().filter(|(from, _, to)| *to < drawn && from.is_none_or(|it| it < drawn)) {
-            let label = if from.is_some() { self.teller.step(step) } else { "INITIALISATION".to_owned() };
-            _ = writeln!(dot, "  {} -> s{to} [label={}];", from.map_or("start".to_owned(), |it| format!("s{it}")), quoted(&label));
+        for (from, step, to) in exploration
+            .edges
+            .iter()
+            .filter(|(from, _, to)| *to < drawn && from.is_none_or(|it| it < drawn))
+        {
+            let label =
+                if from.is_some() { self.teller.step(step) } else { "INITIALISATION".to_owned() };
+            _ = writeln!(
+                dot,
+                "  {} -> s{to} [label={}];",
+                from.map_or("start".to_owned(), |it| format!("s{it}")),
+                quoted(&label)
+            );
             edges += 1;
         }
         if edges < exploration.transitions {
-            let part = format!("the first {drawn} of {} states, and {edges} of {} transitions", exploration.state_count(), exploration.transitions);
+            let part = format!(
+                "the first {drawn} of {} states, and {edges} of {} transitions",
+                exploration.state_count(),
+                exploration.transitions
+            );
             terminal::note(&format!("note: the drawing shows {part}\n"));
             _ = writeln!(dot, "  label={};", quoted(&part));
         }
@@ -255,5 +319,8 @@ fn kind(fault: Fault) -> &'static str {
 
 /// A string of DOT, in which a backslash and an ampersand would start an escape.
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n")
+    )
 }

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use bgen_compile::b0::Program;
 use bgen_front::Text;
 use bgen_front::diagnostic::{Diagnostic, Sink, Span, nearest};
-use bgen_oracle::Value;
 use bgen_front::shape::ScalarKind;
 use bgen_front::typing::{BaseSetKind, SymbolId};
+use bgen_oracle::Value;
 
 use super::parse::{Expected, Line, Literal, LiteralKind, Verb, Word};
 use super::subject::{Port, arguments};
@@ -146,9 +146,12 @@ impl<'s, 'p> Binder<'s, 'p> {
         let Some(operation) = operations.iter().position(|it| *it.name == line.name.text) else {
             let message =
                 format!("`{}` has no operation `{}`", self.subject.name(), line.name.text);
-            return Err(unknown_name(&line.name, message, operations.iter().map(|it| &*it.name)).into());
+            return Err(
+                unknown_name(&line.name, message, operations.iter().map(|it| &*it.name)).into()
+            );
         };
-        let (reader, called) = (Reader { program: self.subject.program, context: &context }, operations[operation]);
+        let (reader, called) =
+            (Reader { program: self.subject.program, context: &context }, operations[operation]);
         // An output that carries its old contents in starts from its default, unless the line says.
         let all = arguments(called);
         let (given, left_out) =
@@ -168,8 +171,12 @@ impl<'s, 'p> Binder<'s, 'p> {
         let ports = self.ports(&line.name)?;
         let read = |port: &Port<'_>| {
             let what = if port.operation.is_some() { "output" } else { "value" };
-            let scalars =
-                Reader { program: self.subject.program, context: &context }.scalars(&port.given, &line.values, line, what)?;
+            let scalars = Reader { program: self.subject.program, context: &context }.scalars(
+                &port.given,
+                &line.values,
+                line,
+                what,
+            )?;
             let channel = port.channel.clone();
             Ok(match port.operation {
                 Some(_) => Step::Answer { channel, outputs: scalars },
@@ -205,7 +212,11 @@ impl<'s, 'p> Binder<'s, 'p> {
     }
 }
 
-pub fn unknown_name<'a>(name: &Word, message: String, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+pub fn unknown_name<'a>(
+    name: &Word,
+    message: String,
+    known: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
     let error = Diagnostic::error(codes::UNKNOWN_NAME, name.span, message);
     match nearest(&name.text, known) {
         Some(near) => error.help(format!("did you mean `{near}`?")),
@@ -262,8 +273,7 @@ impl Reader<'_, '_> {
         what: &str,
     ) -> Result<Scalars, Wrong> {
         if symbols.len() != literals.len() {
-            let names: Vec<_> =
-                symbols.iter().map(|it| &*self.program.symbols[*it].name).collect();
+            let names: Vec<_> = symbols.iter().map(|it| &*self.program.symbols[*it].name).collect();
             return Err(miscount(line, what, &names, literals.len()).into());
         }
         let layouts = symbols.iter().filter_map(|symbol| self.context.layout(*symbol));

@@ -1,10 +1,10 @@
 //! Random values that favour the places where generated code goes wrong.
 
 use bgen_compile::b0::Program;
-use bgen_oracle::Value;
 use bgen_front::interval::Interval;
 use bgen_front::shape::ScalarKind;
 use bgen_front::typing::{Expr, ExprKind, SymbolId};
+use bgen_oracle::Value;
 use fastrand::Rng;
 use num_traits::ToPrimitive;
 

@@ -7,7 +7,7 @@ use super::draw::Draw;
 use super::spec::Basics;
 use super::subject::arguments;
 use super::{Outcome, Player, Reply, Step, Subject};
-use bgen_oracle::{Allowance};
+use bgen_oracle::Allowance;
 use bgen_oracle::code::{Context, Warning};
 
 /// The loop passes that any call may take. Each operation has `RESERVE` more to draw on, so that
@@ -176,11 +176,16 @@ impl<'s, 'p> Explorer<'s, 'p> {
     fn start_basics(&mut self, player: &mut Player<'s, 'p>, trace: &mut Trace, scalars: &[i128]) {
         let (subject, Some(basics)) = (self.subject, &mut self.basics) else { return };
         basics.reset();
-        basics.start(&subject.open.unflatten(&subject.program.parameters, scalars).unwrap_or_default());
+        basics.start(
+            &subject.open.unflatten(&subject.program.parameters, scalars).unwrap_or_default(),
+        );
         for port in subject.ports.iter().filter(|port| port.operation.is_none()) {
             let Some(value) = basics.current(&trace.context, port) else { continue };
             basics.read(&trace.context, port, &value);
-            let reading = Step::Reading { channel: port.channel.clone(), value: trace.context.flatten(&port.given, &[value]) };
+            let reading = Step::Reading {
+                channel: port.channel.clone(),
+                value: trace.context.flatten(&port.given, &[value]),
+            };
             player.step(&reading, Allowance::Passes(0), &mut |_, _| None);
             trace.script.push(reading);
         }
@@ -192,7 +197,9 @@ impl<'s, 'p> Explorer<'s, 'p> {
                 let stray = !self.proved && self.draw.one_in(30);
                 let value = self.draw.scalars(&trace.context, &port.given, stray);
                 let drawn = trace.context.unflatten(&port.given, &value).unwrap_or_default();
-                if self.basics.as_mut().is_some_and(|basics| !drawn.iter().all(|it| basics.read(&trace.context, port, it))) {
+                if self.basics.as_mut().is_some_and(|basics| {
+                    !drawn.iter().all(|it| basics.read(&trace.context, port, it))
+                }) {
                     continue;
                 }
                 let reading = Step::Reading { channel: port.channel.clone(), value };

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::explore::{Symptom, Trace, symptoms};
 use super::shrink::shrink;
 use super::{Engine, Job, Outcome, Player, Reply, Step, Subject, Writer};
-use bgen_oracle::{Allowance};
-use bgen_oracle::code::{Context};
+use bgen_oracle::Allowance;
+use bgen_oracle::code::Context;
 
 /// A replayed call was once drawn within its allowance, or is thought to be endless.
 pub const REPLAY: Allowance = Allowance::Passes(1_100_000);
@@ -134,11 +134,7 @@ impl Finding {
 }
 
 /// Tries the last call on a new machine.
-fn shorter_if_endless(
-    subject: &Subject<'_>,
-    context: &Rc<Context>,
-    script: &[Step],
-) -> Vec<Step> {
+fn shorter_if_endless(subject: &Subject<'_>, context: &Rc<Context>, script: &[Step]) -> Vec<Step> {
     let mut replied = (0..script.len()).filter(|at| script[*at].has_reply());
     let (Some(start), Some(previous)) = (replied.next(), replied.nth_back(1)) else {
         return script.to_vec();

@@ -8,7 +8,7 @@ use bgen_front::diagnostic::{Diagnostic, Sink, Span};
 use super::bind::Script;
 use super::parse::Expected;
 use super::{Channel, Outcome, Player, Reply, Step, Subject, Writer, codes};
-use bgen_oracle::code::{Warning};
+use bgen_oracle::code::Warning;
 
 /// Messages quote at most this much of a value.
 const LONGEST_QUOTE: usize = 400;

@@ -9,8 +9,8 @@ use bgen_oracle::Value;
 
 use super::subject::{Port, arguments};
 use super::{Channel, MOST_REQUESTS, Outcome, Reply, Scalars, Step, Subject};
-use bgen_oracle::{Allowance, Stop};
 use bgen_oracle::code::{Context, Machine, Surroundings};
+use bgen_oracle::{Allowance, Stop};
 
 /// Makes up the answer of a basic machine, given the inputs, where none is queued.
 pub type Oracle<'o> = &'o mut dyn FnMut(&Port<'_>, &[Value]) -> Option<Scalars>;
@@ -25,12 +25,7 @@ pub struct Player<'s, 'p> {
 
 impl<'s, 'p> Player<'s, 'p> {
     pub fn new(subject: &'s Subject<'p>, context: Rc<Context>) -> Self {
-        Self {
-            subject,
-            machine: Machine::new(&context),
-            context,
-            queues: HashMap::new(),
-        }
+        Self { subject, machine: Machine::new(&context), context, queues: HashMap::new() }
     }
 
     /// The replies to a whole script, as an [`Engine`](super::Engine) gives them. `after` sees the
@@ -74,7 +69,8 @@ impl<'s, 'p> Player<'s, 'p> {
             }
             Step::Start(_) => machine.start(&mut outside, time).map(|()| Vec::new()),
             Step::Call { operation, inputs } => {
-                let (routine, operation) = (subject.routine(*operation), subject.operations[*operation]);
+                let (routine, operation) =
+                    (subject.routine(*operation), subject.operations[*operation]);
                 let inputs = context.unflatten(&arguments(operation), inputs);
                 inputs
                     .ok_or(Stop::Undecided(operation.span))
@@ -99,7 +95,9 @@ fn outcome(subject: &Subject<'_>, stop: Stop) -> Outcome {
         Stop::Fault(span, reason) => Outcome::Fault(format!("{}: {reason}", subject.place(span))),
         Stop::Unanswered(id) => {
             let operation = &subject.model.routines[id];
-            Outcome::Unanswered(subject.port_of(operation).map_or(&operation.name, |it| &it.channel).clone())
+            Outcome::Unanswered(
+                subject.port_of(operation).map_or(&operation.name, |it| &it.channel).clone(),
+            )
         }
         Stop::Endless => Outcome::Endless,
         Stop::Undecided(span) | Stop::Blocked(span) => Outcome::Crashed(format!(
@@ -121,8 +119,10 @@ impl Surroundings for Outside<'_, '_, '_> {
     fn answer(&mut self, operation: &Routine, inputs: &[Value]) -> Option<Vec<Value>> {
         let port = self.subject.port_of(operation);
         let port = port.filter(|_| self.requests.len() < MOST_REQUESTS)?;
-        self.requests
-            .push((port.channel.clone(), self.context.flatten(&arguments(port.operation?), inputs)));
+        self.requests.push((
+            port.channel.clone(),
+            self.context.flatten(&arguments(port.operation?), inputs),
+        ));
         let queued = self.queues.get_mut(&port.channel).and_then(VecDeque::pop_front);
         let answer = queued.or_else(|| (self.oracle)(port, inputs));
         let answer = answer.or_else(|| port.given.is_empty().then(Vec::new))?;

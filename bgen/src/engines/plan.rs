@@ -11,12 +11,18 @@ pub fn plan(program: &Program) -> Plan<'_> {
     let (origins, restated) = (&program.provenance.origins, &program.provenance.restated);
     Plan {
         symbols: &program.symbols,
-        origins: origins.iter().map(|(own, (instance, symbol))| (*own, (instance.index(), *symbol))).collect(),
+        origins: origins
+            .iter()
+            .map(|(own, (instance, symbol))| (*own, (instance.index(), *symbol)))
+            .collect(),
         parts: program.instances.ids().map(|instance| part(program, instance)).collect(),
         parameters: &program.parameters,
         shapes: &program.shapes,
         definitions: &program.definitions,
-        restated: restated.iter().map(|((instance, span), it)| ((instance.index(), *span), it.iter().collect())).collect(),
+        restated: restated
+            .iter()
+            .map(|((instance, span), it)| ((instance.index(), *span), it.iter().collect()))
+            .collect(),
         assigned: assigned(program),
     }
 }
@@ -46,7 +52,8 @@ fn part(program: &Program, id: InstanceId) -> Part {
 fn assigned(program: &Program) -> HashMap<(usize, Span), Vec<&Expr>> {
     let mut assigned: HashMap<_, Vec<&Expr>> = HashMap::default();
     for (id, instance) in program.instances.iter() {
-        let bodies = instance.operations.iter().filter_map(|it| program.operations.get(it)?.body.as_ref());
+        let bodies =
+            instance.operations.iter().filter_map(|it| program.operations.get(it)?.body.as_ref());
         for body in bodies.chain(&instance.initialisation) {
             body.walk(&mut |part| {
                 if let SubstKind::Assign { values, .. } = &part.kind {

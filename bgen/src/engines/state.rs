@@ -1,7 +1,7 @@
 //! The state of a machine, as the prompt shows it.
 
-use bgen_oracle::Value;
 use bgen_front::typing::SymbolId;
+use bgen_oracle::Value;
 
 use super::Subject;
 use super::subject::prefixes;

@@ -10,7 +10,7 @@ use bgen_front::typing::SymbolId;
 use bgen_oracle::{Model, Routine, RoutineId};
 
 use super::{Channel, Step, plan};
-use bgen_oracle::code::{Context};
+use bgen_oracle::code::Context;
 
 pub struct Subject<'p> {
     pub program: &'p Program,
@@ -79,8 +79,12 @@ impl<'p> Subject<'p> {
     }
 
     pub fn port_of(&self, operation: &Routine) -> Option<&Port<'p>> {
-        let is_named = |port: &&Port<'_>| port.operation.is_some_and(|it| it.name == operation.name);
-        self.ports.iter().filter(|port| Some(port.instance.index()) == operation.part).find(is_named)
+        let is_named =
+            |port: &&Port<'_>| port.operation.is_some_and(|it| it.name == operation.name);
+        self.ports
+            .iter()
+            .filter(|port| Some(port.instance.index()) == operation.part)
+            .find(is_named)
     }
 
     /// The interpreter's number for an operation of the root.
@@ -100,7 +104,9 @@ impl<'p> Subject<'p> {
 
     /// `outputs <-- name(inputs)`.
     pub fn header(&self, operation: &Operation) -> String {
-        let names = |symbols: &[SymbolId]| -> Vec<&str> { symbols.iter().map(|it| &*self.program.symbols[*it].name).collect() };
+        let names = |symbols: &[SymbolId]| -> Vec<&str> {
+            symbols.iter().map(|it| &*self.program.symbols[*it].name).collect()
+        };
         header(&names(&operation.outputs), &operation.name, &names(&arguments(operation)))
     }
 

@@ -4,7 +4,7 @@ use bgen_front::typing::SymbolId;
 
 use super::subject::arguments;
 use super::{Outcome, Reply, Step, Subject};
-use bgen_oracle::code::{Context};
+use bgen_oracle::code::Context;
 
 pub struct Writer<'a, 'p> {
     pub subject: &'a Subject<'p>,

@@ -59,7 +59,11 @@ pub struct Code {
 
 impl Code {
     /// `None` if it cannot be translated, which is no obstacle to a proof.
-    pub fn of(development: &std::sync::Arc<Development>, options: &Options, sources: &Sources) -> Option<Self> {
+    pub fn of(
+        development: &std::sync::Arc<Development>,
+        options: &Options,
+        sources: &Sources,
+    ) -> Option<Self> {
         let mut sink = Sink::default();
         let program = b0::check(development, options, sources, &mut sink)?;
         let has_unbounded_data = sink.finish().iter().any(|it| it.code == b0::codes::UNBOUNDED);

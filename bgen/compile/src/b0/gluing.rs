@@ -62,7 +62,9 @@ impl Checker<'_> {
         if let Ok(predicate) = &result
             && let Err(obstacle) = self.computable().in_guard().predicate(predicate)
         {
-            result = self.restated(predicate, true).ok_or_else(|| Box::new((predicate.clone(), obstacle)));
+            result = self
+                .restated(predicate, true)
+                .ok_or_else(|| Box::new((predicate.clone(), obstacle)));
         }
         if result.as_ref().ok() != Some(conjunct) {
             let restated = self.program.provenance.restated.entry((instance, conjunct.span));

@@ -18,7 +18,7 @@ pub struct Survey {
 
 /// Runs the B0 check, and keeps what it found even after an error.
 pub fn survey(
-    development: &Development,
+    development: &std::sync::Arc<Development>,
     options: &Options,
     sources: &Sources,
     sink: &mut Sink,

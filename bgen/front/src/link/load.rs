@@ -44,7 +44,10 @@ pub fn link(
     }
     let mut modules: Vec<_> = loader.modules.drain(..).map(|loading| loading.module).collect();
     if !loader.sink.has_errors() {
-        options.values.iter().for_each(|text| values::add(&mut loader.context(), text, &mut modules));
+        options
+            .values
+            .iter()
+            .for_each(|text| values::add(&mut loader.context(), text, &mut modules));
     }
     let Loader { by_name, .. } = loader;
     if sink.has_errors() {

@@ -18,7 +18,9 @@ pub fn add(cx: &mut Context<'_>, text: &str, modules: &mut [Module]) {
     if !components().flat_map(open_names).any(|other| *other == name) {
         let message = format!("the model has no deferred set or constant `{}`", name.text);
         let known = components().flat_map(open_names).map(|other| &*other.text);
-        return cx.sink.push(Diagnostic::error(codes::BAD_VALUE, name.span, message).suggest(&name.text, known));
+        return cx.sink.push(
+            Diagnostic::error(codes::BAD_VALUE, name.span, message).suggest(&name.text, known),
+        );
     }
     for module in modules {
         let mut components = module.components.iter_mut();

@@ -48,7 +48,11 @@ impl Coder<'_, '_> {
 
     fn conditions(&mut self, predicate: &Expr) -> Vec<Condition> {
         let instance = self.scope.instance;
-        predicate.conjuncts().into_iter().map(|it| self.builder.condition(&self.scope, instance, it)).collect()
+        predicate
+            .conjuncts()
+            .into_iter()
+            .map(|it| self.builder.condition(&self.scope, instance, it))
+            .collect()
     }
 
     fn slots(&mut self, names: &[SymbolId]) -> Vec<Slot> {
@@ -58,49 +62,81 @@ impl Coder<'_, '_> {
     fn action(&mut self, subst: &Subst) -> Action {
         match &subst.kind {
             SubstKind::Skip => Action::Skip,
-            SubstKind::Assign { targets, values } => {
-                Action::Assign(self.formulas(targets).into_iter().zip(self.formulas(values)).collect())
-            }
+            SubstKind::Assign { targets, values } => Action::Assign(
+                self.formulas(targets).into_iter().zip(self.formulas(values)).collect(),
+            ),
             SubstKind::BecomesIn { targets, set } => self.becomes_in(targets, set, subst.span),
-            SubstKind::BecomesSuchThat { targets, predicate } => self.becomes_such_that(targets, predicate, subst.span),
-            SubstKind::Call { outputs, operation, inputs } => match self.builder.callee(self.scope.instance, *operation) {
-                Some(routine) => Action::Call { targets: self.formulas(outputs), routine, inputs: self.formulas(inputs) },
-                None => Action::Undecided,
-            },
+            SubstKind::BecomesSuchThat { targets, predicate } => {
+                self.becomes_such_that(targets, predicate, subst.span)
+            }
+            SubstKind::Call { outputs, operation, inputs } => {
+                match self.builder.callee(self.scope.instance, *operation) {
+                    Some(routine) => Action::Call {
+                        targets: self.formulas(outputs),
+                        routine,
+                        inputs: self.formulas(inputs),
+                    },
+                    None => Action::Undecided,
+                }
+            }
             SubstKind::Sequence(parts) => Action::Sequence(self.codes(parts)),
             SubstKind::Parallel(parts) => side_by_side(self.codes(parts)),
             SubstKind::Choice(parts) => Action::Choice(self.codes(parts)),
             SubstKind::Pre { condition, body } | SubstKind::Assert { condition, body } => {
                 Action::Assert(self.conditions(condition), Box::new(self.code(body)))
             }
-            SubstKind::If { branches, otherwise } => self.conditional(subst.span, branches, otherwise.as_deref()),
+            SubstKind::If { branches, otherwise } => {
+                self.conditional(subst.span, branches, otherwise.as_deref())
+            }
             SubstKind::Select { branches, otherwise } if self.builder.purpose == Purpose::Code => {
                 self.exclusive(subst.span, branches, otherwise.as_deref())
             }
             SubstKind::Select { branches, otherwise } => Action::Select(
-                branches.iter().map(|(guard, body)| (self.formula(guard), self.code(body))).collect(),
+                branches
+                    .iter()
+                    .map(|(guard, body)| (self.formula(guard), self.code(body)))
+                    .collect(),
                 otherwise.as_ref().map(|body| Box::new(self.code(body))),
             ),
             SubstKind::Case { selector, arms, otherwise } => {
                 let arm = |(number, (labels, body)): (usize, &(Vec<Expr>, Subst))| {
-                    (self.formulas(labels), self.branch((subst.span, number), body, body.span, "this arm of CASE"))
+                    (
+                        self.formulas(labels),
+                        self.branch((subst.span, number), body, body.span, "this arm of CASE"),
+                    )
                 };
                 let listed = arms.iter().enumerate().map(arm).collect();
                 // The arms often cover every value, so that nothing else can happen.
                 let otherwise = match otherwise {
-                    Some(body) => self.branch((subst.span, arms.len()), body, body.span, "the ELSE of CASE"),
-                    None => Branch { body: Code { kind: Action::Skip, span: subst.span }, point: None },
+                    Some(body) => {
+                        self.branch((subst.span, arms.len()), body, body.span, "the ELSE of CASE")
+                    }
+                    None => {
+                        Branch { body: Code { kind: Action::Skip, span: subst.span }, point: None }
+                    }
                 };
                 Action::Case(self.formula(selector), listed, Box::new(otherwise))
             }
-            SubstKind::Any { names, predicate, body } | SubstKind::Let { names, predicate, body } => {
+            SubstKind::Any { names, predicate, body }
+            | SubstKind::Let { names, predicate, body } => {
                 let (names, conditions) = (self.slots(names), self.conditions(predicate));
-                Action::Any(Box::new(Any { names, conditions, picked: Vec::new(), body: self.code(body) }))
+                Action::Any(Box::new(Any {
+                    names,
+                    conditions,
+                    picked: Vec::new(),
+                    body: self.code(body),
+                }))
             }
-            SubstKind::Var { names, body } => Action::Var(self.slots(names), Box::new(self.code(body))),
+            SubstKind::Var { names, body } => {
+                Action::Var(self.slots(names), Box::new(self.code(body)))
+            }
             SubstKind::While { condition, body, invariant, variant } => {
                 invariant.iter().chain(variant).for_each(|annotation| self.remember(annotation));
-                let invariant = invariant.iter().flat_map(|it| it.conjuncts()).map(|it| self.formula(it)).collect();
+                let invariant = invariant
+                    .iter()
+                    .flat_map(|it| it.conjuncts())
+                    .map(|it| self.formula(it))
+                    .collect();
                 Action::While(Box::new(Loop {
                     condition: self.formula(condition),
                     body: self.branch((subst.span, 0), body, body.span, "the body of WHILE"),
@@ -117,7 +153,8 @@ impl Coder<'_, '_> {
                 && !self.scope.before.contains_key(&symbol)
             {
                 let formulas = &mut self.builder.formulas;
-                let (now, before) = (formulas.slot(&self.scope, symbol), formulas.fresh(&self.scope, symbol));
+                let (now, before) =
+                    (formulas.slot(&self.scope, symbol), formulas.fresh(&self.scope, symbol));
                 self.scope.before.insert(symbol, before);
                 self.remembered.push((now, before));
             }
@@ -125,24 +162,41 @@ impl Coder<'_, '_> {
     }
 
     fn branch(&mut self, key: (Span, usize), body: &Subst, span: Span, what: &str) -> Branch {
-        let point = Point { span, is_operation: false, description: format!("{what} in `{}`", self.name) };
+        let point =
+            Point { span, is_operation: false, description: format!("{what} in `{}`", self.name) };
         Branch { point: self.builder.point(self.scope.instance, key, point), body: self.code(body) }
     }
 
-    pub fn conditional(&mut self, span: Span, branches: &[(Expr, Subst)], otherwise: Option<&Subst>) -> Action {
+    pub fn conditional(
+        &mut self,
+        span: Span,
+        branches: &[(Expr, Subst)],
+        otherwise: Option<&Subst>,
+    ) -> Action {
         let branch = |(number, (test, body)): (usize, &(Expr, Subst))| {
             (self.formula(test), self.branch((span, number), body, test.span, "this branch of IF"))
         };
-        let (listed, last) = (branches.iter().enumerate().map(branch).collect(), (span, branches.len()));
+        let (listed, last) =
+            (branches.iter().enumerate().map(branch).collect(), (span, branches.len()));
         let otherwise = match otherwise {
             Some(body) => self.branch(last, body, body.span, "the ELSE of IF"),
-            None => self.branch(last, &Subst { kind: SubstKind::Skip, span }, span, "the way past this IF"),
+            None => self.branch(
+                last,
+                &Subst { kind: SubstKind::Skip, span },
+                span,
+                "the way past this IF",
+            ),
         };
         Action::If(listed, Box::new(otherwise))
     }
 
     /// In code, the guards of a SELECT exclude each other, and one of them must hold.
-    fn exclusive(&mut self, span: Span, branches: &[(Expr, Subst)], otherwise: Option<&Subst>) -> Action {
+    fn exclusive(
+        &mut self,
+        span: Span,
+        branches: &[(Expr, Subst)],
+        otherwise: Option<&Subst>,
+    ) -> Action {
         let (None, Some(((_, last), earlier))) = (otherwise, branches.split_last()) else {
             return self.conditional(span, branches, otherwise);
         };
@@ -164,19 +218,33 @@ impl Coder<'_, '_> {
         let Some(names) = self.new_values(targets) else { return Action::Undecided };
         let term = |kind| Term { kind, span };
         let written = |op, operands, ty| Expr { kind: ExprKind::Op(op, operands), ty, span };
-        let tuple = names.iter().map(|slot| term(Kind::Slot(*slot))).reduce(|left, right| term(Kind::Op(Op::Pair, [left, right].into())));
-        let named = targets.iter().cloned().reduce(|left, right| written(Op::Pair, vec![left, right], Type::Unknown));
+        let tuple = names
+            .iter()
+            .map(|slot| term(Kind::Slot(*slot)))
+            .reduce(|left, right| term(Kind::Op(Op::Pair, [left, right].into())));
+        let named = targets
+            .iter()
+            .cloned()
+            .reduce(|left, right| written(Op::Pair, vec![left, right], Type::Unknown));
         let (Some(tuple), Some(named)) = (tuple, named) else { return Action::Skip };
         let formula = Formula {
             term: term(Kind::Op(Op::In, [tuple, self.formula(set).term].into())),
             written: written(Op::In, vec![named, set.clone()], Type::Predicate),
         };
-        self.becomes(targets, names, vec![Condition { formula, is_selected: false, is_checked: true, restated: Vec::new() }], span)
+        self.becomes(
+            targets,
+            names,
+            vec![Condition { formula, is_selected: false, is_checked: true, restated: Vec::new() }],
+            span,
+        )
     }
 
     fn becomes_such_that(&mut self, targets: &[Expr], predicate: &Expr, span: Span) -> Action {
-        let symbols: Option<Vec<SymbolId>> = targets.iter().map(|it| it.as_name().copied()).collect();
-        let Some((symbols, names)) = symbols.zip(self.new_values(targets)) else { return Action::Undecided };
+        let symbols: Option<Vec<SymbolId>> =
+            targets.iter().map(|it| it.as_name().copied()).collect();
+        let Some((symbols, names)) = symbols.zip(self.new_values(targets)) else {
+            return Action::Undecided;
+        };
         let outer = self.scope.clone();
         for (symbol, new) in symbols.into_iter().zip(&names) {
             self.scope.before.insert(symbol, self.builder.formulas.slot(&outer, symbol));
@@ -187,12 +255,27 @@ impl Coder<'_, '_> {
         self.becomes(targets, names, conditions, span)
     }
 
-    fn becomes(&mut self, targets: &[Expr], names: Vec<Slot>, conditions: Vec<Condition>, span: Span) -> Action {
+    fn becomes(
+        &mut self,
+        targets: &[Expr],
+        names: Vec<Slot>,
+        conditions: Vec<Condition>,
+        span: Span,
+    ) -> Action {
         let assign = |(target, name): (&Expr, &Slot)| {
-            (self.formula(target), Formula { term: Term { kind: Kind::Slot(*name), span }, written: target.clone() })
+            (
+                self.formula(target),
+                Formula { term: Term { kind: Kind::Slot(*name), span }, written: target.clone() },
+            )
         };
-        let body = Code { kind: Action::Assign(targets.iter().zip(&names).map(assign).collect()), span };
-        let picked = self.builder.picked(self.scope.instance, span).into_iter().map(|it| self.formula(it)).collect();
+        let body =
+            Code { kind: Action::Assign(targets.iter().zip(&names).map(assign).collect()), span };
+        let picked = self
+            .builder
+            .picked(self.scope.instance, span)
+            .into_iter()
+            .map(|it| self.formula(it))
+            .collect();
         Action::Any(Box::new(Any { names, conditions, picked, body }))
     }
 }
@@ -202,6 +285,8 @@ fn side_by_side(parts: Vec<Code>) -> Action {
     if !parts.iter().all(|part| matches!(part.kind, Action::Assign(_) | Action::Skip)) {
         return Action::Parallel(parts);
     }
-    let assignments = parts.into_iter().flat_map(|part| if let Action::Assign(pairs) = part.kind { pairs } else { Vec::new() });
+    let assignments = parts
+        .into_iter()
+        .flat_map(|part| if let Action::Assign(pairs) = part.kind { pairs } else { Vec::new() });
     Action::Assign(assignments.collect())
 }

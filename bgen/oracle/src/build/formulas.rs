@@ -71,7 +71,8 @@ impl<'d> Formulas<'d> {
         self.size += 1;
         let kind = self.kind(scope, expr);
         let is_closed = self.reads.len() == known && !scope.is_static;
-        if !is_closed || matches!(kind, Kind::Value(_) | Kind::Slot(_)) || !is_worked_out_once(expr) {
+        if !is_closed || matches!(kind, Kind::Value(_) | Kind::Slot(_)) || !is_worked_out_once(expr)
+        {
             return Term { kind, span };
         }
         self.model.fixed_terms += 1;
@@ -85,11 +86,15 @@ impl<'d> Formulas<'d> {
         match &expr.kind {
             _ if matches!(expr.ty, Type::Real | Type::Float) => Kind::Undecided,
             ExprKind::Name(symbol) => self.name(scope, *symbol),
-            ExprKind::Before(symbol) => scope.before.get(symbol).map_or(Kind::Undecided, |slot| self.reading(*slot)),
+            ExprKind::Before(symbol) => {
+                scope.before.get(symbol).map_or(Kind::Undecided, |slot| self.reading(*slot))
+            }
             ExprKind::Integer(number) => Kind::Value(Value::big(number.clone())),
             ExprKind::Real(_) => Kind::Undecided,
             ExprKind::String(text) => Kind::Value(Value::String(text.clone())),
-            ExprKind::Field(record, label) => Kind::Field(Box::new(self.part(scope, record)), label.clone()),
+            ExprKind::Field(record, label) => {
+                Kind::Field(Box::new(self.part(scope, record)), label.clone())
+            }
             ExprKind::Record(fields) => Kind::Record(labelled(self, fields)),
             ExprKind::Struct(fields) => Kind::Struct(labelled(self, fields)),
             ExprKind::Op(op, operands) => {
@@ -98,8 +103,13 @@ impl<'d> Formulas<'d> {
                 }
                 let mut operands: Vec<_> = operands.iter().map(|it| self.part(scope, it)).collect();
                 // No step at all relates each value of the type to itself.
-                if let (Op::Closure | Op::Iterate, Some(Type::Pair(items))) = (op, expr.ty.element()) {
-                    operands.push(Term { kind: Kind::Universe(items.0.clone(), scope.instance), span: expr.span });
+                if let (Op::Closure | Op::Iterate, Some(Type::Pair(items))) =
+                    (op, expr.ty.element())
+                {
+                    operands.push(Term {
+                        kind: Kind::Universe(items.0.clone(), scope.instance),
+                        span: expr.span,
+                    });
                 }
                 Kind::Op(*op, operands.into())
             }
@@ -120,10 +130,14 @@ impl<'d> Formulas<'d> {
     fn name(&mut self, scope: &Scope, symbol: SymbolId) -> Kind {
         let kind = self.model.symbols[symbol].kind;
         match kind {
-            SymbolKind::Element(set, position) => return Kind::Value(Value::Element(set, position)),
+            SymbolKind::Element(set, position) => {
+                return Kind::Value(Value::Element(set, position));
+            }
             SymbolKind::Set(set) => {
                 if let BaseSetKind::Enumerated(names) = &self.model.sets[set].kind {
-                    return Kind::Value(Value::Set((0..names.len() as u32).map(|at| Value::Element(set, at)).collect()));
+                    return Kind::Value(Value::Set(
+                        (0..names.len() as u32).map(|at| Value::Element(set, at)).collect(),
+                    ));
                 }
             }
             _ => {}
@@ -131,8 +145,14 @@ impl<'d> Formulas<'d> {
         let slot = self.slot(scope, symbol);
         let datum = &self.model.data[slot];
         // Code computes with a scalar parameter at run time.
-        let is_computed = kind == SymbolKind::Parameter && self.model.storage.is_some() && datum.ty.element().is_none();
-        if datum.is_constant && !datum.is_reading && !is_computed { Kind::Slot(slot) } else { self.reading(slot) }
+        let is_computed = kind == SymbolKind::Parameter
+            && self.model.storage.is_some()
+            && datum.ty.element().is_none();
+        if datum.is_constant && !datum.is_reading && !is_computed {
+            Kind::Slot(slot)
+        } else {
+            self.reading(slot)
+        }
     }
 
     fn reading(&mut self, slot: Slot) -> Kind {
@@ -164,7 +184,8 @@ impl<'d> Formulas<'d> {
 fn is_worked_out_once(expr: &Expr) -> bool {
     match (&expr.kind, &expr.ty) {
         (ExprKind::Op(Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _), _) => false,
-        (ExprKind::Op(Op::Card, _) | ExprKind::Bind(Binder::Sigma | Binder::Pi, ..), _) | (_, Type::Set(_)) => true,
+        (ExprKind::Op(Op::Card, _) | ExprKind::Bind(Binder::Sigma | Binder::Pi, ..), _)
+        | (_, Type::Set(_)) => true,
         (_, Type::Predicate) => expr.children().any(|child| child.ty != Type::Integer),
         _ => false,
     }

@@ -41,17 +41,29 @@ enum Purpose {
 
 impl Model {
     /// The root's MACHINE. A plan gives it the constants that the text leaves to the translation.
-    pub fn of_specification(development: &Development, int: Interval, plan: Option<&Plan<'_>>) -> Result<Rc<Self>, TooLarge> {
+    pub fn of_specification(
+        development: &Development,
+        int: Interval,
+        plan: Option<&Plan<'_>>,
+    ) -> Result<Rc<Self>, TooLarge> {
         Builder::new(development, int, Purpose::Specification, plan)?.build()
     }
 
     /// The components that code is generated from.
-    pub fn of_code(development: &Development, int: Interval, plan: &Plan<'_>) -> Result<Rc<Self>, TooLarge> {
+    pub fn of_code(
+        development: &Development,
+        int: Interval,
+        plan: &Plan<'_>,
+    ) -> Result<Rc<Self>, TooLarge> {
         Builder::new(development, int, Purpose::Code, Some(plan))?.build()
     }
 
     /// The specifications of the basic machines that the code calls.
-    pub fn of_basic_machines(development: &Development, int: Interval, plan: &Plan<'_>) -> Result<Rc<Self>, TooLarge> {
+    pub fn of_basic_machines(
+        development: &Development,
+        int: Interval,
+        plan: &Plan<'_>,
+    ) -> Result<Rc<Self>, TooLarge> {
         Builder::new(development, int, Purpose::Basics, Some(plan))?.build()
     }
 }
@@ -69,16 +81,28 @@ struct Builder<'d> {
 }
 
 impl<'d> Builder<'d> {
-    fn new(development: &'d Development, int: Interval, purpose: Purpose, plan: Option<&'d Plan<'d>>) -> Result<Self, TooLarge> {
+    fn new(
+        development: &'d Development,
+        int: Interval,
+        purpose: Purpose,
+        plan: Option<&'d Plan<'d>>,
+    ) -> Result<Self, TooLarge> {
         let tree = Tree::new(development, purpose, plan)?;
         let symbols = plan.map_or(&development.symbols, |plan| plan.symbols);
-        let instances: HashMap<usize, usize> = tree.nodes.iter().enumerate().filter_map(|(id, node)| Some((node.part?, id))).collect();
+        let instances: HashMap<usize, usize> =
+            tree.nodes.iter().enumerate().filter_map(|(id, node)| Some((node.part?, id))).collect();
         let origins = plan.iter().flat_map(|plan| &plan.origins);
-        let aliases = origins.filter_map(|(own, (part, symbol))| Some((*own, (Some(*instances.get(part)?), *symbol))));
+        let aliases = origins.filter_map(|(own, (part, symbol))| {
+            Some((*own, (Some(*instances.get(part)?), *symbol)))
+        });
         let names = Names::new(development, symbols, &tree, aliases.collect());
         let model = Model {
             name: development.modules[development.root].name.clone(),
-            components: development.modules[development.root].components.iter().map(|it| it.name.text.clone()).collect(),
+            components: development.modules[development.root]
+                .components
+                .iter()
+                .map(|it| it.name.text.clone())
+                .collect(),
             sets: development.sets.clone(),
             int,
             symbols: symbols.clone(),
@@ -100,7 +124,16 @@ impl<'d> Builder<'d> {
             fixed_terms: 0,
         };
         let (routine_ids, point_ids) = (HashMap::default(), HashMap::default());
-        Ok(Self { development, plan, purpose, tree, formulas: Formulas::new(model, names), routine_ids, points: Vec::new(), point_ids })
+        Ok(Self {
+            development,
+            plan,
+            purpose,
+            tree,
+            formulas: Formulas::new(model, names),
+            routine_ids,
+            points: Vec::new(),
+            point_ids,
+        })
     }
 
     fn build(mut self) -> Result<Rc<Model>, TooLarge> {
@@ -110,7 +143,8 @@ impl<'d> Builder<'d> {
         self.routines()?;
         for id in 0..self.tree.nodes.len() {
             let part = self.tree.nodes[id].part.filter(|_| self.tree.nodes[id].role == Role::Runs);
-            let stored = part.and_then(|part| stored.get_mut(part)).map(std::mem::take).unwrap_or_default();
+            let stored =
+                part.and_then(|part| stored.get_mut(part)).map(std::mem::take).unwrap_or_default();
             let instance = self.instance(id, stored);
             self.formulas.model.instances.push(instance);
             self.within_limit()?;
@@ -136,22 +170,31 @@ impl<'d> Builder<'d> {
         let is_code = self.purpose == Purpose::Code;
         if role == Role::Runs || is_code {
             let conjuncts = chain.iter().flat_map(|it| &it.invariant).flat_map(Expr::conjuncts);
-            let invariants: Vec<_> = conjuncts.map(|it| self.formulas.formula(&scope, it)).collect();
+            let invariants: Vec<_> =
+                conjuncts.map(|it| self.formulas.formula(&scope, it)).collect();
             self.formulas.model.invariants.extend(invariants);
         }
         if role == Role::Runs && !is_code {
-            let variables: Vec<_> = last.variables.iter().map(|it| self.formulas.slot(&scope, it.symbol)).collect();
+            let variables: Vec<_> =
+                last.variables.iter().map(|it| self.formulas.slot(&scope, it.symbol)).collect();
             self.formulas.model.variables.extend(variables);
         }
         // A refinement that says nothing keeps what its abstraction does.
         let inherited = chain.iter().rev().find_map(|it| it.initialisation.as_ref());
-        let inherited = inherited.filter(|_| !stored.is_empty() && last.kind != ComponentKind::Implementation);
+        let inherited =
+            inherited.filter(|_| !stored.is_empty() && last.kind != ComponentKind::Implementation);
         let text = last.initialisation.as_ref().or(inherited).filter(|_| role == Role::Runs);
-        let constraints = chain[0].constraints.iter().filter(|_| is_code && id != 0 && role == Role::Runs);
-        let constraints = constraints.flat_map(Expr::conjuncts).map(|it| self.condition(&scope, id, it)).collect();
-        let mut coder = Coder { builder: self, scope, name: "INITIALISATION", remembered: Vec::new() };
+        let constraints =
+            chain[0].constraints.iter().filter(|_| is_code && id != 0 && role == Role::Runs);
+        let constraints = constraints
+            .flat_map(Expr::conjuncts)
+            .map(|it| self.condition(&scope, id, it))
+            .collect();
+        let mut coder =
+            Coder { builder: self, scope, name: "INITIALISATION", remembered: Vec::new() };
         let initialisation = text.map(|it| coder.code(it));
-        let arithmetic = self.plan.zip(part).filter(|_| is_code).map(|(plan, part)| plan.parts[part].arithmetic);
+        let arithmetic =
+            self.plan.zip(part).filter(|_| is_code).map(|(plan, part)| plan.parts[part].arithmetic);
         Instance { span: last.name.span, arithmetic, constraints, initialisation, stored }
     }
 
@@ -164,8 +207,14 @@ impl<'d> Builder<'d> {
             for symbol in own.chain(linked) {
                 let kind = self.formulas.model.symbols[symbol].kind;
                 let slot = self.formulas.names.known(id, symbol);
-                if let Some(slot) = slot.filter(|_| matches!(kind, SymbolKind::Variable | SymbolKind::Constant)) {
-                    self.formulas.model.identities.entry((node.prefixes.clone(), symbol)).or_insert(slot);
+                if let Some(slot) =
+                    slot.filter(|_| matches!(kind, SymbolKind::Variable | SymbolKind::Constant))
+                {
+                    self.formulas
+                        .model
+                        .identities
+                        .entry((node.prefixes.clone(), symbol))
+                        .or_insert(slot);
                 }
             }
         }
@@ -173,25 +222,35 @@ impl<'d> Builder<'d> {
 
     /// A conjunct that the code of `checker` is to check.
     fn condition(&mut self, scope: &Scope, checker: usize, conjunct: &Expr) -> Condition {
-        let planned = self.plan.zip(self.tree.nodes[checker].part).filter(|_| self.purpose == Purpose::Code);
+        let planned =
+            self.plan.zip(self.tree.nodes[checker].part).filter(|_| self.purpose == Purpose::Code);
         let restated = planned.and_then(|(plan, part)| plan.restated.get(&(part, conjunct.span)));
         Condition {
             formula: self.formulas.formula(scope, conjunct),
             is_selected: false,
             is_checked: restated.is_none_or(|restated| !restated.is_empty()),
-            restated: restated.into_iter().flatten().map(|it| self.formulas.formula(&Scope::of(checker), it)).collect(),
+            restated: restated
+                .into_iter()
+                .flatten()
+                .map(|it| self.formulas.formula(&Scope::of(checker), it))
+                .collect(),
         }
     }
 
     /// The values that code assigns for the substitution at `span`.
     fn picked(&self, instance: usize, span: Span) -> Vec<&'d Expr> {
-        let planned = self.plan.zip(self.tree.nodes[instance].part).filter(|_| self.purpose == Purpose::Code);
-        planned.and_then(|(plan, part)| plan.assigned.get(&(part, span)).cloned()).unwrap_or_default()
+        let planned =
+            self.plan.zip(self.tree.nodes[instance].part).filter(|_| self.purpose == Purpose::Code);
+        planned
+            .and_then(|(plan, part)| plan.assigned.get(&(part, span)).cloned())
+            .unwrap_or_default()
     }
 
     /// The number of a point of coverage, which only the user's own code has.
     fn point(&mut self, instance: usize, key: (Span, usize), point: Point) -> Option<usize> {
-        if self.purpose != Purpose::Code || self.development.modules[self.tree.nodes[instance].module].built_in {
+        if self.purpose != Purpose::Code
+            || self.development.modules[self.tree.nodes[instance].module].built_in
+        {
             return None;
         }
         let id = *self.point_ids.entry(key).or_insert(self.points.len());

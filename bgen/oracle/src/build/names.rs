@@ -25,8 +25,14 @@ pub struct Names<'d> {
 }
 
 impl<'d> Names<'d> {
-    pub fn new(development: &Development, symbols: &'d Arena<SymbolId, Symbol>, tree: &Tree<'_>, aliases: HashMap<SymbolId, Key>) -> Self {
-        let prefixes = tree.nodes.iter().map(|node| node.prefixes.iter().map(|it| format!("{it}.")).collect());
+    pub fn new(
+        development: &Development,
+        symbols: &'d Arena<SymbolId, Symbol>,
+        tree: &Tree<'_>,
+        aliases: HashMap<SymbolId, Key>,
+    ) -> Self {
+        let prefixes =
+            tree.nodes.iter().map(|node| node.prefixes.iter().map(|it| format!("{it}.")).collect());
         let mut names = Self {
             symbols,
             glue: HashMap::default(),
@@ -44,7 +50,9 @@ impl<'d> Names<'d> {
         }
         for (id, node) in tree.nodes.iter().enumerate() {
             for (link, other) in &node.links {
-                for &(theirs, ours) in link.names.iter().filter(|(_, it)| symbols[*it].kind == SymbolKind::Variable) {
+                for &(theirs, ours) in
+                    link.names.iter().filter(|(_, it)| symbols[*it].kind == SymbolKind::Variable)
+                {
                     names.join((Some(*other), theirs), (Some(id), ours));
                 }
             }
@@ -70,7 +78,12 @@ impl<'d> Names<'d> {
     pub fn key(&self, instance: usize, symbol: SymbolId) -> Key {
         let is_common = symbol.index() >= self.own_symbols
             || matches!(self.symbols[symbol].kind, SymbolKind::Constant | SymbolKind::Set(_));
-        self.leader(self.aliases.get(&symbol).copied().unwrap_or(((!is_common).then_some(instance), symbol)))
+        self.leader(
+            self.aliases
+                .get(&symbol)
+                .copied()
+                .unwrap_or(((!is_common).then_some(instance), symbol)),
+        )
     }
 
     pub fn known(&self, instance: usize, symbol: SymbolId) -> Option<Slot> {
@@ -87,7 +100,8 @@ impl<'d> Names<'d> {
         self.slots.insert(key, slot);
         let datum = &mut model.data[slot];
         let kind = self.symbols[key.1].kind;
-        datum.is_constant = matches!(kind, SymbolKind::Constant | SymbolKind::Set(_) | SymbolKind::Parameter);
+        datum.is_constant =
+            matches!(kind, SymbolKind::Constant | SymbolKind::Set(_) | SymbolKind::Parameter);
         datum.is_variable = kind == SymbolKind::Variable;
         if let (Some(instance), SymbolKind::Variable | SymbolKind::Parameter) = (key.0, kind) {
             datum.name = format!("{}{}", self.prefixes[instance], datum.name).into();
@@ -101,7 +115,16 @@ impl<'d> Names<'d> {
     /// A slot like that of `symbol`, and apart from it.
     pub fn fresh(&mut self, model: &mut Model, instance: usize, symbol: SymbolId) -> Slot {
         let Symbol { name, ty, span, .. } = self.symbols[symbol].clone();
-        model.data.push(Datum { name, ty, span, instance, definition: None, is_constant: false, is_variable: false, is_reading: false });
+        model.data.push(Datum {
+            name,
+            ty,
+            span,
+            instance,
+            definition: None,
+            is_constant: false,
+            is_variable: false,
+            is_reading: false,
+        });
         self.keys.push((Some(instance), symbol));
         model.data.len() - 1
     }
@@ -110,10 +133,13 @@ impl<'d> Names<'d> {
     pub fn carried_set(&self, model: &Model, symbol: SymbolId) -> Option<SetId> {
         let symbol = &self.symbols[symbol];
         match (symbol.kind, symbol.ty.element()) {
-            (SymbolKind::Set(set), _) => Some(set).filter(|it| model.sets[*it].kind == BaseSetKind::Deferred),
-            (SymbolKind::Parameter, Some(Type::Element(set))) => {
-                Some(*set).filter(|it| model.sets[*it].kind == BaseSetKind::Parameter && model.sets[*it].name == symbol.name)
+            (SymbolKind::Set(set), _) => {
+                Some(set).filter(|it| model.sets[*it].kind == BaseSetKind::Deferred)
             }
+            (SymbolKind::Parameter, Some(Type::Element(set))) => Some(*set).filter(|it| {
+                model.sets[*it].kind == BaseSetKind::Parameter
+                    && model.sets[*it].name == symbol.name
+            }),
             _ => None,
         }
     }

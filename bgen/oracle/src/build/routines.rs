@@ -28,7 +28,9 @@ fn split_guard(mut body: &Subst, with_pre: bool) -> (Vec<(&Expr, bool)>, &Subst)
     loop {
         let (condition, inner): (&Expr, &Subst) = match &body.kind {
             SubstKind::Pre { condition, body } if with_pre => (condition, body),
-            SubstKind::Select { branches, otherwise: None } if branches.len() == 1 => (&branches[0].0, &branches[0].1),
+            SubstKind::Select { branches, otherwise: None } if branches.len() == 1 => {
+                (&branches[0].0, &branches[0].1)
+            }
             _ => return (conjuncts, body),
         };
         let is_selected = matches!(body.kind, SubstKind::Select { .. });
@@ -41,16 +43,25 @@ impl<'d> Builder<'d> {
     /// Numbers every routine, so that any can call any other, and then makes them.
     pub(super) fn routines(&mut self) -> Result<(), super::TooLarge> {
         let mut all = Vec::new();
-        for (instance, node) in self.tree.nodes.iter().enumerate().filter(|(_, node)| node.role != Role::Stands) {
+        for (instance, node) in
+            self.tree.nodes.iter().enumerate().filter(|(_, node)| node.role != Role::Stands)
+        {
             let machine = &node.chain[0];
-            let public = machine.operations.iter().map(|it| it.symbol).chain(machine.promoted.iter().map(|it| it.0));
-            let public = public.filter_map(|symbol| Some((symbol, self.specification(instance, symbol)?, false)));
-            let local = node.last().local_operations.iter().map(|it| (it.symbol, (instance, it), true));
+            let public = machine
+                .operations
+                .iter()
+                .map(|it| it.symbol)
+                .chain(machine.promoted.iter().map(|it| it.0));
+            let public = public
+                .filter_map(|symbol| Some((symbol, self.specification(instance, symbol)?, false)));
+            let local =
+                node.last().local_operations.iter().map(|it| (it.symbol, (instance, it), true));
             for (symbol, specification, is_local) in public.chain(local) {
                 all.push(Offered { instance, symbol, specification, is_local });
             }
         }
-        self.routine_ids = all.iter().enumerate().map(|(id, it)| ((it.instance, it.symbol), id)).collect();
+        self.routine_ids =
+            all.iter().enumerate().map(|(id, it)| ((it.instance, it.symbol), id)).collect();
         for (id, offered) in all.into_iter().enumerate() {
             let routine = self.routine(offered);
             self.within_limit()?;
@@ -66,15 +77,26 @@ impl<'d> Builder<'d> {
         let machine = &self.tree.nodes[instance].chain[0];
         match machine.operations.iter().find(|it| it.symbol == symbol) {
             Some(own) => Some((instance, own)),
-            None => self.linked(instance, machine, symbol).and_then(|(other, theirs)| self.specification(other, theirs)),
+            None => self
+                .linked(instance, machine, symbol)
+                .and_then(|(other, theirs)| self.specification(other, theirs)),
         }
     }
 
     /// The instance from which `component` has the operation `symbol`, and its symbol there.
-    fn linked(&self, instance: usize, component: &Component, symbol: SymbolId) -> Option<(usize, SymbolId)> {
+    fn linked(
+        &self,
+        instance: usize,
+        component: &Component,
+        symbol: SymbolId,
+    ) -> Option<(usize, SymbolId)> {
         let links = self.tree.nodes[instance].links.iter();
-        let mut own = links.filter(|(link, _)| !creates(link) || component.links.iter().any(|it| std::ptr::eq(it, *link)));
-        own.find_map(|(link, other)| Some((*other, link.names.iter().find(|(_, ours)| *ours == symbol)?.0)))
+        let mut own = links.filter(|(link, _)| {
+            !creates(link) || component.links.iter().any(|it| std::ptr::eq(it, *link))
+        });
+        own.find_map(|(link, other)| {
+            Some((*other, link.names.iter().find(|(_, ours)| *ours == symbol)?.0))
+        })
     }
 
     /// What a call in the text of `instance` reaches.
@@ -85,10 +107,12 @@ impl<'d> Builder<'d> {
 
     fn routine(&mut self, offered: Offered<'d>) -> Routine {
         let Offered { instance, symbol, specification: (home, specified), is_local } = offered;
-        let (node, name) = (&self.tree.nodes[instance], self.formulas.model.symbols[symbol].name.clone());
+        let (node, name) =
+            (&self.tree.nodes[instance], self.formulas.model.symbols[symbol].name.clone());
         let (part, role, chain) = (node.part, node.role, node.chain);
         let planned = self.plan.zip(part).filter(|_| self.purpose == Purpose::Code);
-        let signature = planned.and_then(|(plan, part)| plan.parts[part].operations.iter().find(|it| it.name == name));
+        let signature = planned
+            .and_then(|(plan, part)| plan.parts[part].operations.iter().find(|it| it.name == name));
         let scope = Scope::of(home);
         let mut slots = |planned: Option<&Vec<SymbolId>>, written: &[SymbolId]| -> Vec<Slot> {
             match planned {
@@ -115,10 +139,14 @@ impl<'d> Builder<'d> {
         let (conjuncts, rest) = split_guard(&specified.body, true);
         for (conjunct, is_selected) in conjuncts {
             match conjunct.as_op() {
-                Some((Op::In, [item, _])) if item.mentions(&|name| specified.outputs.contains(name)) => {
+                Some((Op::In, [item, _]))
+                    if item.mentions(&|name| specified.outputs.contains(name)) =>
+                {
                     routine.typing.push(self.formulas.formula(&scope, conjunct));
                 }
-                _ => routine.guard.push(Condition { is_selected, ..self.condition(&scope, instance, conjunct) }),
+                _ => routine
+                    .guard
+                    .push(Condition { is_selected, ..self.condition(&scope, instance, conjunct) }),
             }
         }
         match (role, self.purpose) {
@@ -129,7 +157,12 @@ impl<'d> Builder<'d> {
         routine
     }
 
-    fn with_body(&mut self, routine: &mut Routine, scope: Scope, make: impl FnOnce(&mut Coder<'_, 'd>) -> Code) {
+    fn with_body(
+        &mut self,
+        routine: &mut Routine,
+        scope: Scope,
+        make: impl FnOnce(&mut Coder<'_, 'd>) -> Code,
+    ) {
         let mut coder = Coder { builder: self, scope, name: &routine.name, remembered: Vec::new() };
         routine.body = Some(make(&mut coder));
         routine.remembered = coder.remembered;
@@ -138,40 +171,64 @@ impl<'d> Builder<'d> {
     /// Takes the body from the last component that writes or promotes the operation.
     fn implement(&mut self, routine: &mut Routine, chain: &'d [Component], symbol: SymbolId) {
         let instance = routine.instance;
-        let written = |component: &'d Component| Some((component.kind, component.operations.iter().find(|it| it.symbol == symbol)?));
-        let promotion = |component: &Component| component.promoted.iter().find(|it| it.0 == symbol).map(|it| it.1);
-        let Some(last) = chain.iter().rfind(|it| written(it).is_some() || promotion(it).is_some()) else { return };
+        let written = |component: &'d Component| {
+            Some((component.kind, component.operations.iter().find(|it| it.symbol == symbol)?))
+        };
+        let promotion = |component: &Component| {
+            component.promoted.iter().find(|it| it.0 == symbol).map(|it| it.1)
+        };
+        let Some(last) = chain.iter().rfind(|it| written(it).is_some() || promotion(it).is_some())
+        else {
+            return;
+        };
         routine.span = chain.iter().rev().find_map(written).map_or(routine.span, |(_, it)| it.span);
         let description = format!("the operation `{}`", routine.name);
-        routine.point = self.point(instance, (routine.span, 0), Point { span: routine.span, is_operation: true, description });
+        routine.point = self.point(
+            instance,
+            (routine.span, 0),
+            Point { span: routine.span, is_operation: true, description },
+        );
         let (None, Some((kind, code))) = (promotion(last), written(last)) else {
             routine.body = promotion(last).map(|span| self.forwarding(routine, symbol, span));
             return;
         };
         let scope = scope_of(routine, instance, code);
         let (selected, mut body) = split_guard(&code.body, kind == ComponentKind::Machine);
-        let mut selected: Vec<Expr> = selected.into_iter().filter(|_| kind != ComponentKind::Machine).map(|(it, _)| it.clone()).collect();
+        let mut selected: Vec<Expr> = selected
+            .into_iter()
+            .filter(|_| kind != ComponentKind::Machine)
+            .map(|(it, _)| it.clone())
+            .collect();
         let mut branches = None;
-        if let (SubstKind::Select { branches: all, otherwise: None }, false) = (&body.kind, kind == ComponentKind::Implementation)
+        if let (SubstKind::Select { branches: all, otherwise: None }, false) =
+            (&body.kind, kind == ComponentKind::Implementation)
             && let Some(((_, last), earlier)) = all.split_last()
         {
             selected.push(any_guard(all));
             (branches, body) = (Some((body.span, earlier)), last);
         }
-        let selected: Vec<_> = selected.iter().map(|it| self.condition(&scope, instance, it)).collect();
+        let selected: Vec<_> =
+            selected.iter().map(|it| self.condition(&scope, instance, it)).collect();
         routine.guard.extend(selected);
         // A refinement's precondition follows from the machine's, so it adds to what is not checked.
         if routine.guard.iter().any(|it| !it.is_checked) {
-            for (_, version) in chain.iter().filter_map(written).filter(|(kind, _)| *kind == ComponentKind::Refinement) {
+            for (_, version) in chain
+                .iter()
+                .filter_map(written)
+                .filter(|(kind, _)| *kind == ComponentKind::Refinement)
+            {
                 let scope = scope_of(routine, instance, version);
                 let is_pre = matches!(version.body.kind, SubstKind::Pre { .. });
                 let conjuncts = split_guard(&version.body, true).0.into_iter().filter(|_| is_pre);
-                let conditions: Vec<Condition> = conjuncts.map(|(it, _)| self.condition(&scope, instance, it)).collect();
+                let conditions: Vec<Condition> =
+                    conjuncts.map(|(it, _)| self.condition(&scope, instance, it)).collect();
                 routine.guard.extend(conditions.into_iter().filter(|it| it.is_checked));
             }
         }
         self.with_body(routine, scope, |coder| match branches {
-            Some((span, earlier)) => Code { kind: coder.conditional(span, earlier, Some(body)), span },
+            Some((span, earlier)) => {
+                Code { kind: coder.conditional(span, earlier, Some(body)), span }
+            }
             None => coder.code(body),
         });
     }
@@ -183,8 +240,12 @@ impl<'d> Builder<'d> {
             let written = Expr { kind, ty: self.formulas.model.data[*slot].ty.clone(), span };
             Formula { term: Term { kind: Kind::Slot(*slot), span }, written }
         };
-        let (targets, inputs) = (routine.outputs.iter().map(named).collect(), routine.inputs.iter().map(named).collect());
-        let original = self.linked(routine.instance, self.tree.nodes[routine.instance].last(), symbol);
+        let (targets, inputs) = (
+            routine.outputs.iter().map(named).collect(),
+            routine.inputs.iter().map(named).collect(),
+        );
+        let original =
+            self.linked(routine.instance, self.tree.nodes[routine.instance].last(), symbol);
         let kind = match original.and_then(|key| self.routine_ids.get(&key)) {
             Some(&routine) => Action::Call { targets, routine, inputs },
             None => Action::Undecided,
@@ -195,6 +256,10 @@ impl<'d> Builder<'d> {
 
 /// For one text of the routine, whose formals are the routine's by position.
 fn scope_of(routine: &Routine, instance: usize, text: &Operation) -> Scope {
-    let formals = text.inputs.iter().zip(&routine.inputs).chain(text.outputs.iter().zip(&routine.outputs));
-    Scope { renamed: formals.map(|(symbol, slot)| (*symbol, *slot)).collect(), ..Scope::of(instance) }
+    let formals =
+        text.inputs.iter().zip(&routine.inputs).chain(text.outputs.iter().zip(&routine.outputs));
+    Scope {
+        renamed: formals.map(|(symbol, slot)| (*symbol, *slot)).collect(),
+        ..Scope::of(instance)
+    }
 }

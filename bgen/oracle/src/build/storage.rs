@@ -15,7 +15,8 @@ impl<'d> Builder<'d> {
     pub(super) fn declare_stored(&mut self, plan: &Plan<'_>) -> Vec<Vec<Slot>> {
         let mut stored = Vec::new();
         for part in &plan.parts {
-            let slots: Vec<Slot> = part.variables.iter().map(|it| self.formulas.slot(&Scope::of(0), *it)).collect();
+            let slots: Vec<Slot> =
+                part.variables.iter().map(|it| self.formulas.slot(&Scope::of(0), *it)).collect();
             let model = &mut self.formulas.model;
             slots.iter().for_each(|slot| model.data[*slot].is_reading = part.is_basic);
             model.variables.extend(&slots);
@@ -25,14 +26,18 @@ impl<'d> Builder<'d> {
     }
 
     pub(super) fn lay_out(&mut self, plan: &'d Plan<'d>) {
-        let (mut storage, scope) = (Storage { points: std::mem::take(&mut self.points), ..Storage::default() }, Scope::of_constants(0));
+        let (mut storage, scope) = (
+            Storage { points: std::mem::take(&mut self.points), ..Storage::default() },
+            Scope::of_constants(0),
+        );
         let mut shapes: Vec<_> = plan.shapes.iter().collect();
         shapes.sort_by_key(|(symbol, _)| **symbol);
         for &symbol in plan.parts.iter().flat_map(|part| &part.variables).chain(plan.parameters) {
             storage.slots.insert(symbol, self.formulas.slot(&scope, symbol));
         }
         for (&symbol, shape) in shapes {
-            let is_fixed = matches!(plan.symbols[symbol].kind, SymbolKind::Constant | SymbolKind::Parameter);
+            let is_fixed =
+                matches!(plan.symbols[symbol].kind, SymbolKind::Constant | SymbolKind::Parameter);
             if is_fixed && !storage.slots.contains_key(&symbol) {
                 continue;
             }
@@ -51,19 +56,30 @@ impl<'d> Builder<'d> {
     fn derive_abstract_state(&mut self, stored: &HashSet<Slot>) {
         let mut equalities = Vec::new();
         for (instance, node) in self.tree.nodes.iter().enumerate() {
-            let conjuncts = node.chain.iter().flat_map(|it| &it.invariant).flat_map(Expr::conjuncts);
+            let conjuncts =
+                node.chain.iter().flat_map(|it| &it.invariant).flat_map(Expr::conjuncts);
             for conjunct in conjuncts {
                 let Some((Op::Equal, [left, right])) = conjunct.as_op() else { continue };
                 for (side, other) in [(left, right), (right, left)] {
-                    let name = side.as_name().filter(|it| self.formulas.model.symbols[**it].kind == SymbolKind::Variable);
-                    let slot = name.map(|it| self.formulas.slot(&Scope::of(instance), *it)).filter(|it| !stored.contains(it));
-                    equalities.extend(slot.map(|slot| (slot, self.formulas.term(&Scope::of(instance), other))));
+                    let name = side.as_name().filter(|it| {
+                        self.formulas.model.symbols[**it].kind == SymbolKind::Variable
+                    });
+                    let slot = name
+                        .map(|it| self.formulas.slot(&Scope::of(instance), *it))
+                        .filter(|it| !stored.contains(it));
+                    equalities.extend(
+                        slot.map(|slot| (slot, self.formulas.term(&Scope::of(instance), other))),
+                    );
                 }
             }
         }
         let model = &mut self.formulas.model;
         loop {
-            let is_unknown = |slot: Slot| model.data[slot].is_variable && !stored.contains(&slot) && model.data[slot].definition.is_none();
+            let is_unknown = |slot: Slot| {
+                model.data[slot].is_variable
+                    && !stored.contains(&slot)
+                    && model.data[slot].definition.is_none()
+            };
             let ready = equalities.iter().position(|(_, term)| !term.mentions(is_unknown));
             let Some((slot, term)) = ready.map(|at| equalities.remove(at)) else { return };
             model.data[slot].definition = Some(term);

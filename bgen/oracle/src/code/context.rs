@@ -22,17 +22,22 @@ impl Context {
     pub fn new(model: &Rc<Model>, parameters: &[i128]) -> Rc<Self> {
         let mut evaluator = Evaluator::new(Rc::clone(model));
         let shapes = || model.storage.iter().flat_map(|storage| &storage.shapes);
-        let lay_out = |stored: &Stored, evaluator: &mut Evaluator| Layout::new(&stored.shape, &mut stored.sets.iter(), evaluator);
+        let lay_out = |stored: &Stored, evaluator: &mut Evaluator| {
+            Layout::new(&stored.shape, &mut stored.sets.iter(), evaluator)
+        };
         let mut scalars = parameters.iter().copied();
         for &parameter in &model.parameters {
-            let layout = shapes().find(|it| it.slot == parameter).map(|it| lay_out(it, &mut evaluator));
+            let layout =
+                shapes().find(|it| it.slot == parameter).map(|it| lay_out(it, &mut evaluator));
             evaluator.slots[parameter] = layout.and_then(|it| it.unflatten(&mut scalars));
         }
         for &constant in &model.constants {
             evaluator.steps = STEPS / 16;
             // A lambda stays as it is, since code computes it where it is applied.
             let value = evaluator.read(constant).and_then(|value| match value.as_closure() {
-                Some(closure) if closure.binding.binder == Binder::Comprehension => evaluator.listed_if_cheap(value),
+                Some(closure) if closure.binding.binder == Binder::Comprehension => {
+                    evaluator.listed_if_cheap(value)
+                }
                 _ => Ok(value),
             });
             evaluator.slots[constant] = value.ok();

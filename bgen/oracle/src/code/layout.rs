@@ -93,11 +93,7 @@ impl Layout {
     }
 
     /// Checks every part of `value`, and gives it with its functions as tables.
-    pub(crate) fn fit(
-        &self,
-        value: &Value,
-        evaluator: &mut Evaluator,
-    ) -> Result<Value, Misfit> {
+    pub(crate) fn fit(&self, value: &Value, evaluator: &mut Evaluator) -> Result<Value, Misfit> {
         match self {
             Self::Scalar(domain) if !value.ordinal().is_some_and(|it| domain.contains(it)) => {
                 Err(Misfit::Outside(value.clone(), Box::new(domain.clone())))
@@ -158,11 +154,16 @@ impl Layout {
     fn is_form_of(&self, value: &Value) -> bool {
         match (self, value) {
             (Self::Array(array), Value::Table(table)) => {
-                table.has_axes_of(&array.blank) && table.breaks().into_iter().all(|at| array.cell.is_form_of(table.cell(at)))
+                table.has_axes_of(&array.blank)
+                    && table.breaks().into_iter().all(|at| array.cell.is_form_of(table.cell(at)))
             }
             (Self::Array(_), _) => false,
-            (Self::Record(fields), Value::Record(values)) => fields.iter().zip(values.iter()).all(|(field, it)| field.1.is_form_of(&it.1)),
-            (Self::Pair(items), Value::Pair(pair)) => items[0].is_form_of(&pair.0) && items[1].is_form_of(&pair.1),
+            (Self::Record(fields), Value::Record(values)) => {
+                fields.iter().zip(values.iter()).all(|(field, it)| field.1.is_form_of(&it.1))
+            }
+            (Self::Pair(items), Value::Pair(pair)) => {
+                items[0].is_form_of(&pair.0) && items[1].is_form_of(&pair.1)
+            }
             _ => true,
         }
     }
@@ -220,7 +221,9 @@ impl Domain {
             (Some(listed), ..) => Value::set(listed.iter().map(|it| self.value(*it)).collect()),
             (_, None, _) => Value::empty(),
             (_, Some(range), ScalarKind::Int { .. }) => Value::range(range.low, range.high),
-            (_, Some(range), _) => Value::set((range.low..=range.high).map(|it| self.value(it)).collect()),
+            (_, Some(range), _) => {
+                Value::set((range.low..=range.high).map(|it| self.value(it)).collect())
+            }
         }
     }
 

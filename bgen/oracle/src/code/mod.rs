@@ -15,8 +15,8 @@ pub(crate) use layout::Misfit;
 pub use layout::{Array, Domain, Layout};
 
 use crate::eval::{STEPS, Stuck};
-use crate::model::{Model, RoutineId};
 pub use crate::model::Point;
+use crate::model::{Model, RoutineId};
 use crate::run::{Allowance, Record, Run, Stop, Store};
 pub use crate::run::{Nothing, Surroundings, Warning};
 use crate::term::{Slot, Term};
@@ -50,14 +50,22 @@ impl Machine {
 
     /// Checks the parameters and runs each initialisation.
     pub fn start(&mut self, outside: &mut dyn Surroundings, time: Allowance) -> Result<(), Stop> {
-        self.transaction(outside, time, |run| run.admit_parameters().and_then(|()| run.initialise(&[])))?;
+        self.transaction(outside, time, |run| {
+            run.admit_parameters().and_then(|()| run.initialise(&[]))
+        })?;
         self.check_invariants(true);
         Ok(())
     }
 
     /// Calls an operation of the root with its inputs, then its carried outputs. Unless it
     /// succeeds, nothing has changed.
-    pub fn call(&mut self, operation: RoutineId, inputs: Vec<Value>, outside: &mut dyn Surroundings, time: Allowance) -> Result<Vec<Value>, Stop> {
+    pub fn call(
+        &mut self,
+        operation: RoutineId,
+        inputs: Vec<Value>,
+        outside: &mut dyn Surroundings,
+        time: Allowance,
+    ) -> Result<Vec<Value>, Stop> {
         let arguments = self.arguments(operation, inputs);
         let outputs = self.transaction(outside, time, |run| {
             run.bind(operation, arguments, None)?;
@@ -76,7 +84,9 @@ impl Machine {
     /// Whether a call would get past its precondition.
     pub fn accepts(&mut self, operation: RoutineId, inputs: Vec<Value>) -> bool {
         let arguments = self.arguments(operation, inputs);
-        let admit = |run: &mut Run<'_>| run.bind(operation, arguments, None).and_then(|()| run.admit(operation, None));
+        let admit = |run: &mut Run<'_>| {
+            run.bind(operation, arguments, None).and_then(|()| run.admit(operation, None))
+        };
         let is_accepted = self.transaction(&mut Nothing, Allowance::Passes(0), admit).is_ok();
         self.undo();
         is_accepted && self.record.warnings.is_empty()
@@ -120,21 +130,31 @@ impl Machine {
     /// What a variable of a specification holds, if it is stored or a gluing equality tells.
     pub fn glued_value(&mut self, slot: Slot) -> Option<Value> {
         let stored = self.store.get(slot).cloned();
-        stored.or_else(|| self.as_claim(|evaluator| evaluator.read(slot).and_then(|it| evaluator.settled(it))).ok())
+        stored.or_else(|| {
+            self.as_claim(|evaluator| evaluator.read(slot).and_then(|it| evaluator.settled(it)))
+                .ok()
+        })
     }
 
     /// The place and the text of an invariant that is false between the stored state and these values
     /// of abstract variables.
     pub fn broken_gluing(&mut self, state: &[(Slot, Value)]) -> Option<(Span, String)> {
         let model = Rc::clone(&self.model);
-        let is_about_them = |term: &Term| term.mentions(|slot| state.iter().any(|(own, _)| *own == slot));
-        let broken = model.invariants.iter().filter(|it| is_about_them(&it.term)).find(|invariant| {
-            self.as_claim(|evaluator| evaluator.with_values(state, |it| it.test(&invariant.term))) == Ok(false)
-        })?;
+        let is_about_them =
+            |term: &Term| term.mentions(|slot| state.iter().any(|(own, _)| *own == slot));
+        let broken =
+            model.invariants.iter().filter(|it| is_about_them(&it.term)).find(|invariant| {
+                self.as_claim(|evaluator| {
+                    evaluator.with_values(state, |it| it.test(&invariant.term))
+                }) == Ok(false)
+            })?;
         Some((broken.written.span, model.text(&broken.written)))
     }
 
-    fn as_claim<T>(&mut self, work: impl FnOnce(&mut crate::eval::Evaluator) -> Result<T, Stuck>) -> Result<T, Stuck> {
+    fn as_claim<T>(
+        &mut self,
+        work: impl FnOnce(&mut crate::eval::Evaluator) -> Result<T, Stuck>,
+    ) -> Result<T, Stuck> {
         let mut credit = crate::run::Credit::default();
         credit.spend(&mut self.store.evaluator, true, |evaluator| evaluator.within(GLUING, work))
     }
@@ -154,17 +174,32 @@ impl Machine {
     /// Has `observer` told of each value that code reads from what it stores.
     pub fn observe(&mut self, observer: impl Fn(SymbolId, &Value) + 'static) {
         let mut symbols = vec![None; self.model.data.len()];
-        self.model.storage.iter().flat_map(|it| &it.shapes).for_each(|it| symbols[it.slot] = Some(it.symbol));
+        self.model
+            .storage
+            .iter()
+            .flat_map(|it| &it.shapes)
+            .for_each(|it| symbols[it.slot] = Some(it.symbol));
         self.store.evaluator.observer = Some(Rc::new(move |slot: Slot, value: &Value| {
-            symbols.get(slot).copied().flatten().into_iter().for_each(|symbol| observer(symbol, value));
+            symbols
+                .get(slot)
+                .copied()
+                .flatten()
+                .into_iter()
+                .for_each(|symbol| observer(symbol, value));
         }));
     }
 
-    fn transaction<T>(&mut self, outside: &mut dyn Surroundings, time: Allowance, work: impl FnOnce(&mut Run<'_>) -> Result<T, Stop>) -> Result<T, Stop> {
+    fn transaction<T>(
+        &mut self,
+        outside: &mut dyn Surroundings,
+        time: Allowance,
+        work: impl FnOnce(&mut Run<'_>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
         self.store.begin();
         self.record.warnings.clear();
         self.record.passes = 0;
-        let result = work(&mut Run::new(&self.model, &mut self.store, &mut self.record, outside, time));
+        let result =
+            work(&mut Run::new(&self.model, &mut self.store, &mut self.record, outside, time));
         if result.is_err() {
             self.store.roll_back();
         }
@@ -176,11 +211,16 @@ impl Machine {
         self.record.credit.earn(PER_CALL);
         for (invariant, reads) in self.model.invariants.iter().zip(&self.reads) {
             if all || self.store.written().iter().any(|(slot, _)| reads.contains(slot)) {
-                let message = match self.record.credit.spend(&mut self.store.evaluator, true, |it| it.test(&invariant.term)) {
-                    Ok(false) => "this invariant is false",
-                    Err(Stuck::Undefined(_)) => "this invariant is undefined",
-                    _ => continue,
-                };
+                let message =
+                    match self
+                        .record
+                        .credit
+                        .spend(&mut self.store.evaluator, true, |it| it.test(&invariant.term))
+                    {
+                        Ok(false) => "this invariant is false",
+                        Err(Stuck::Undefined(_)) => "this invariant is undefined",
+                        _ => continue,
+                    };
                 self.record.warnings.push(Warning { span: invariant.written.span, message });
             }
         }

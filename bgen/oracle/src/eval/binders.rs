@@ -14,12 +14,15 @@ impl Evaluator {
     pub(super) fn binder(&mut self, binding: &Rc<Binding>) -> Outcome<Value> {
         let (names, predicate) = (&*binding.names, &binding.parts[0]);
         match binding.binder {
-            Binder::Exists => self.exists(names, vec![Goal::holds(predicate, true)]).map(Value::Bool),
+            Binder::Exists => {
+                self.exists(names, vec![Goal::holds(predicate, true)]).map(Value::Bool)
+            }
             Binder::ForAll => self.for_all(names, predicate).map(Value::Bool),
             Binder::Lambda | Binder::Comprehension => self.closure(binding, None),
             Binder::Let => self.results(binding)?.pop().map(|(_, value)| value).ok_or(UNDEFINED),
             Binder::Sigma | Binder::Pi => {
-                let (op, unit) = if binding.binder == Binder::Sigma { (Op::Add, 0) } else { (Op::Multiply, 1) };
+                let (op, unit) =
+                    if binding.binder == Binder::Sigma { (Op::Add, 0) } else { (Op::Multiply, 1) };
                 let mut terms = self.results(binding)?.into_iter();
                 terms.try_fold(Value::Int(unit), |all, (_, term)| self.exactly(op, &[all, term]))
             }
@@ -42,10 +45,11 @@ impl Evaluator {
     fn for_all(&mut self, names: &[Slot], predicate: &Term) -> Outcome<bool> {
         if let Some((Op::Implies, [range, claim])) = predicate.as_op() {
             let mut holds = true;
-            let searched = self.solve(Problem::new(names, vec![Goal::holds(range, true)]), &mut |this| {
-                holds = this.test(claim)?;
-                Ok(holds)
-            });
+            let searched =
+                self.solve(Problem::new(names, vec![Goal::holds(range, true)]), &mut |this| {
+                    holds = this.test(claim)?;
+                    Ok(holds)
+                });
             if searched != Err(Stuck::TooWide) {
                 return searched.map(|_| holds);
             }
@@ -78,18 +82,31 @@ impl Evaluator {
         tuple.ok_or(Stuck::Undecided)
     }
 
-    pub(super) fn closure(&mut self, binding: &Rc<Binding>, limit: Option<Interval>) -> Outcome<Value> {
+    pub(super) fn closure(
+        &mut self,
+        binding: &Rc<Binding>,
+        limit: Option<Interval>,
+    ) -> Outcome<Value> {
         let captured = binding.free.iter().map(|&slot| Ok((slot, self.read(slot)?)));
         let captured: Vec<(Slot, Value)> = captured.collect::<Outcome<_>>()?;
-        Ok(Value::Lazy(Rc::new(Lazy::Closure(Closure { binding: Rc::clone(binding), captured, limit }))))
+        Ok(Value::Lazy(Rc::new(Lazy::Closure(Closure {
+            binding: Rc::clone(binding),
+            captured,
+            limit,
+        }))))
     }
 
     /// Runs `work` with other values in some slots.
-    pub fn with_values<T>(&mut self, values: &[(Slot, Value)], work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn with_values<T>(
+        &mut self,
+        values: &[(Slot, Value)],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         if values.is_empty() {
             return work(self);
         }
-        let outer: Vec<_> = values.iter().map(|(slot, it)| self.slots[*slot].replace(it.clone())).collect();
+        let outer: Vec<_> =
+            values.iter().map(|(slot, it)| self.slots[*slot].replace(it.clone())).collect();
         let result = work(self);
         for ((slot, _), old) in values.iter().zip(outer).rev() {
             self.slots[*slot] = old;
@@ -102,7 +119,12 @@ impl Evaluator {
     }
 
     /// Runs `work` with the closure's names bound to the items of `tuple`.
-    fn at<T>(&mut self, closure: &Closure, tuple: &Value, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    fn at<T>(
+        &mut self,
+        closure: &Closure,
+        tuple: &Value,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
         let values = spread(&closure.binding.names, tuple)?;
         self.inside(closure, |this| this.with_values(&values, work))
     }
@@ -110,7 +132,9 @@ impl Evaluator {
     pub(super) fn list_closure(&mut self, closure: &Closure) -> Outcome<Vec<Value>> {
         let results = self.inside(closure, |this| this.results(&closure.binding))?.into_iter();
         match closure.binding.binder {
-            Binder::Lambda => results.map(|(key, image)| Ok(Value::pair(key, self.settled(image)?))).collect(),
+            Binder::Lambda => {
+                results.map(|(key, image)| Ok(Value::pair(key, self.settled(image)?))).collect()
+            }
             _ => Ok(results.map(|(member, _)| member).collect()),
         }
     }
@@ -126,7 +150,11 @@ impl Evaluator {
     }
 
     /// `None` outside the domain.
-    pub(super) fn call_lambda(&mut self, lambda: &Closure, argument: &Value) -> Outcome<Option<Value>> {
+    pub(super) fn call_lambda(
+        &mut self,
+        lambda: &Closure,
+        argument: &Value,
+    ) -> Outcome<Option<Value>> {
         let [domain, result] = &*lambda.binding.parts else { return Err(Stuck::Undecided) };
         self.at(lambda, argument, |this| this.test(domain)?.then(|| this.value(result)).transpose())
     }
@@ -140,19 +168,27 @@ impl Evaluator {
     }
 
     /// What the relation maps `key` to, or with `is_inverse` what it maps to `key`.
-    pub(super) fn closure_images(&mut self, closure: &Closure, key: &Value, is_inverse: bool) -> Outcome<Value> {
+    pub(super) fn closure_images(
+        &mut self,
+        closure: &Closure,
+        key: &Value,
+        is_inverse: bool,
+    ) -> Outcome<Value> {
         let Binding { binder, names, parts, .. } = &*closure.binding;
         let mut goals = vec![Goal::holds(&parts[0], true)];
         let (unknown, known): (&[Slot], &[Slot]) = match (binder, names.split_last()) {
             (Binder::Lambda, _) if !is_inverse => {
-                let image = self.call_lambda(closure, key)?.map(|it| self.settled(it)).transpose()?;
+                let image =
+                    self.call_lambda(closure, key)?.map(|it| self.settled(it)).transpose()?;
                 return Ok(Value::Set(image.into_iter().collect()));
             }
             (Binder::Lambda, _) => {
                 goals.push(Goal::equals(&parts[1], key.clone()));
                 (names, &[])
             }
-            (_, Some((last, earlier @ [_, ..]))) if is_inverse => (earlier, std::slice::from_ref(last)),
+            (_, Some((last, earlier @ [_, ..]))) if is_inverse => {
+                (earlier, std::slice::from_ref(last))
+            }
             (_, Some((last, earlier @ [_, ..]))) => (std::slice::from_ref(last), earlier),
             _ => {
                 let mut pairs = Value::set(self.list_closure(closure)?);
@@ -177,7 +213,9 @@ impl Evaluator {
     /// `None` if it is too wide to list, and not written as one set for each name.
     pub(super) fn lambda_domain(&mut self, lambda: &Closure) -> Outcome<Option<Value>> {
         let Binding { names, parts, .. } = &*lambda.binding;
-        if let Some(set) = self.declared_sets(lambda).filter(|_| conjuncts(&parts[0]).len() == names.len()) {
+        if let Some(set) =
+            self.declared_sets(lambda).filter(|_| conjuncts(&parts[0]).len() == names.len())
+        {
             return Ok(Some(set));
         }
         let mut keys = Vec::new();
@@ -205,7 +243,8 @@ impl Evaluator {
         let declared = |name: &Slot| {
             conjuncts.iter().find_map(|conjunct| {
                 let (Op::In, [item, set]) = conjunct.as_op()? else { return None };
-                let is_closed = item.as_slot() == Some(*name) && !set.mentions(|slot| names.contains(&slot));
+                let is_closed =
+                    item.as_slot() == Some(*name) && !set.mentions(|slot| names.contains(&slot));
                 is_closed.then(|| self.inside(closure, |this| this.value(set)).ok())?
             })
         };

@@ -14,7 +14,9 @@ impl Value {
             (Self::Set(pairs), _) => pairs.windows(2).all(|it| key_of(&it[0]) != key_of(&it[1])),
             (_, Some((Op::Succ | Op::Pred | Op::Identity | Op::Prj1 | Op::Prj2, _))) => true,
             (_, Some((Op::Product, [_, images]))) => images.length() == Some(1),
-            (_, Some((Op::Override | Op::Compose, sides))) => sides.iter().all(Self::is_plainly_functional),
+            (_, Some((Op::Override | Op::Compose, sides))) => {
+                sides.iter().all(Self::is_plainly_functional)
+            }
             _ => self.as_closure().is_some_and(|it| it.binding.binder == Binder::Lambda),
         }
     }
@@ -46,7 +48,9 @@ impl Evaluator {
                 [only] => Ok(image_of(only).clone()),
                 _ => Err(UNDEFINED),
             },
-            Value::Table(table) => Ok(table.cell(table.position(argument).ok_or(UNDEFINED)?).clone()),
+            Value::Table(table) => {
+                Ok(table.cell(table.position(argument).ok_or(UNDEFINED)?).clone())
+            }
             _ => match function.as_closure().filter(|it| it.binding.binder == Binder::Lambda) {
                 Some(lambda) => self.call_lambda(lambda, argument)?.ok_or(UNDEFINED),
                 None => {
@@ -65,7 +69,9 @@ impl Evaluator {
         let key = self.settled(key.clone())?;
         match (relation, relation.as_closure()) {
             (Value::Set(pairs), _) => Ok(!row(pairs, &key).is_empty()),
-            (_, Some(lambda)) if lambda.binding.binder == Binder::Lambda => self.lambda_takes(lambda, &key),
+            (_, Some(lambda)) if lambda.binding.binder == Binder::Lambda => {
+                self.lambda_takes(lambda, &key)
+            }
             _ => {
                 let images = self.images(relation, &key)?;
                 Ok(!self.is_empty(&images)?)
@@ -76,8 +82,12 @@ impl Evaluator {
     /// `relation[{key}]`.
     pub fn images(&mut self, relation: &Value, key: &Value) -> Outcome<Value> {
         match relation {
-            Value::Set(pairs) => Ok(Value::Set(row(pairs, key).iter().map(|it| image_of(it).clone()).collect())),
-            Value::Table(table) => Ok(Value::Set(table.position(key).map(|at| table.cell(at).clone()).into_iter().collect())),
+            Value::Set(pairs) => {
+                Ok(Value::Set(row(pairs, key).iter().map(|it| image_of(it).clone()).collect()))
+            }
+            Value::Table(table) => Ok(Value::Set(
+                table.position(key).map(|at| table.cell(at).clone()).into_iter().collect(),
+            )),
             _ => self.nested(|this| this.lazy_images(relation, key)),
         }
     }
@@ -89,7 +99,8 @@ impl Evaluator {
         }
         if let Value::Set(pairs) = relation {
             self.spend(pairs.len() / 4)?;
-            let keys = pairs.iter().filter(|pair| image_of(pair) == image).map(|it| key_of(it).clone());
+            let keys =
+                pairs.iter().filter(|pair| image_of(pair) == image).map(|it| key_of(it).clone());
             return Ok(Value::Set(keys.collect()));
         }
         let inverse = self.set_operator(Op::Inverse, std::slice::from_ref(relation))?;
@@ -103,13 +114,18 @@ impl Evaluator {
         let (op, operands) = relation.as_op().ok_or(Stuck::Undecided)?;
         let only_if = |holds: bool, images: Value| if holds { images } else { Value::empty() };
         Ok(match (op, operands) {
-            (Op::Succ | Op::Pred, []) => Value::single(self.exactly(op, std::slice::from_ref(key))?),
+            (Op::Succ | Op::Pred, []) => {
+                Value::single(self.exactly(op, std::slice::from_ref(key))?)
+            }
             (Op::Identity, [set]) => only_if(self.contains(set, key)?, Value::single(key.clone())),
             (Op::Product, [from, to]) => only_if(self.contains(from, key)?, to.clone()),
             (Op::Prj1 | Op::Prj2, [left, right]) => {
                 let (first, second) = key.as_pair().ok_or(Stuck::Undecided)?;
                 let image = if op == Op::Prj1 { first } else { second };
-                only_if(self.contains(left, first)? && self.contains(right, second)?, Value::single(image.clone()))
+                only_if(
+                    self.contains(left, first)? && self.contains(right, second)?,
+                    Value::single(image.clone()),
+                )
             }
             (Op::Union | Op::Intersection | Op::Difference, [left, right]) => {
                 let sides = [self.images(left, key)?, self.images(right, key)?];
@@ -135,7 +151,8 @@ impl Evaluator {
                 self.set_operator(op, &[images, set.clone()])?
             }
             (Op::DirectProduct | Op::ParallelProduct, [left, right]) => {
-                let (first, second) = key.as_pair().filter(|_| op == Op::ParallelProduct).unwrap_or((key, key));
+                let (first, second) =
+                    key.as_pair().filter(|_| op == Op::ParallelProduct).unwrap_or((key, key));
                 Value::lazy(Op::Product, [self.images(left, first)?, self.images(right, second)?])
             }
             (Op::Closure1, [inner]) => self.reached(inner, key)?,
@@ -149,16 +166,19 @@ impl Evaluator {
 
     /// `relation[keys]`.
     pub fn image(&mut self, relation: &Value, keys: &Value) -> Outcome<Value> {
-        let is_shorter = relation.is_lazy() || keys.length().is_some_and(|it| Some(it) <= relation.length());
+        let is_shorter =
+            relation.is_lazy() || keys.length().is_some_and(|it| Some(it) <= relation.length());
         if is_shorter && let Some(keys) = self.listable(keys)? {
             if let [key] = &*keys {
                 return self.images(relation, key);
             }
             self.spend(keys.len())?;
-            let images = keys.iter().map(|key| self.images(relation, key)).collect::<Outcome<_>>()?;
+            let images =
+                keys.iter().map(|key| self.images(relation, key)).collect::<Outcome<_>>()?;
             return self.combine_all(true, images);
         }
-        let part = self.strict(Op::DomainRestriction, &[keys.clone(), relation.clone()], Span::NOWHERE)?;
+        let part =
+            self.strict(Op::DomainRestriction, &[keys.clone(), relation.clone()], Span::NOWHERE)?;
         self.range_of(&part)
     }
 
@@ -190,10 +210,15 @@ impl Evaluator {
             }
             _ => {}
         }
-        if let Some(lambda) = relation.as_closure().filter(|it| it.binding.binder == Binder::Lambda) {
-            return Ok(self.lambda_domain(lambda)?.unwrap_or_else(|| Value::lazy(Op::Dom, [relation.clone()])));
+        if let Some(lambda) = relation.as_closure().filter(|it| it.binding.binder == Binder::Lambda)
+        {
+            return Ok(self
+                .lambda_domain(lambda)?
+                .unwrap_or_else(|| Value::lazy(Op::Dom, [relation.clone()])));
         }
-        let Some(pairs) = self.listable(relation)? else { return self.described(Op::Dom, std::slice::from_ref(relation)) };
+        let Some(pairs) = self.listable(relation)? else {
+            return self.described(Op::Dom, std::slice::from_ref(relation));
+        };
         self.spend(pairs.len())?;
         let mut keys: Vec<_> = pairs.iter().map(|pair| key_of(pair).clone()).collect();
         keys.dedup();
@@ -202,7 +227,9 @@ impl Evaluator {
 
     pub fn range_of(&mut self, relation: &Value) -> Outcome<Value> {
         let images: Vec<Value> = match (relation, relation.as_op()) {
-            (Value::Table(table), _) => table.breaks().into_iter().map(|at| table.cell(at).clone()).collect(),
+            (Value::Table(table), _) => {
+                table.breaks().into_iter().map(|at| table.cell(at).clone()).collect()
+            }
             (_, Some((Op::Product, [from, to]))) if !self.is_empty(from)? => return Ok(to.clone()),
             (_, Some((Op::Identity | Op::Succ | Op::Pred, _))) => return self.domain_of(relation),
             _ => match self.listable(relation)? {

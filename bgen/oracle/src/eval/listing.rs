@@ -57,7 +57,9 @@ impl Value {
         let (op, operands) = match lazy {
             Lazy::Op(op, operands) => (*op, operands.as_slice()),
             Lazy::Struct(fields) => {
-                return fields.iter().try_fold(1_u128, |all, (_, it)| Some(all.saturating_mul(it.bound()?)));
+                return fields
+                    .iter()
+                    .try_fold(1_u128, |all, (_, it)| Some(all.saturating_mul(it.bound()?)));
             }
             Lazy::Closure(_) => return None,
         };
@@ -65,7 +67,9 @@ impl Value {
             (Op::Product, [left, right]) => left.bound()?.saturating_mul(right.bound()?),
             (Op::Union, [left, right]) => left.bound()?.saturating_add(right.bound()?),
             (Op::Difference | Op::Identity, [set, ..]) => set.bound()?,
-            (Op::Intersection, [left, right]) => left.bound().into_iter().chain(right.bound()).min()?,
+            (Op::Intersection, [left, right]) => {
+                left.bound().into_iter().chain(right.bound()).min()?
+            }
             (Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [set]) => power(2, set.bound()?),
             (Op::Seq | Op::Seq1, [set]) if set.bound()? == 0 => 1,
             (Op::Iseq | Op::Iseq1 | Op::Perm, [set]) => {
@@ -92,7 +96,9 @@ impl Value {
             Some((Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1 | Op::Identity | Op::Union, sets)) => {
                 sets.iter().any(Self::is_endless)
             }
-            Some((Op::Product, sets)) => sets.iter().all(is_filled) && sets.iter().any(Self::is_endless),
+            Some((Op::Product, sets)) => {
+                sets.iter().all(is_filled) && sets.iter().any(Self::is_endless)
+            }
             Some((Op::Difference, [left, right])) => {
                 left.is_endless() && right.length().is_some_and(|length| length != ENDLESS)
             }
@@ -196,7 +202,9 @@ impl Evaluator {
             Some((Op::Product, [left, right])) => {
                 (Op::Multiply, [self.cardinality(left)?, self.cardinality(right)?])
             }
-            Some((Op::Pow | Op::Fin, [base])) => (Op::Power, [Value::Int(2), self.cardinality(base)?]),
+            Some((Op::Pow | Op::Fin, [base])) => {
+                (Op::Power, [Value::Int(2), self.cardinality(base)?])
+            }
             Some((Op::TotalFunctions, [from, to])) if !from.is_endless() && !to.is_endless() => {
                 (Op::Power, [self.cardinality(to)?, self.cardinality(from)?])
             }
@@ -223,16 +231,24 @@ impl Evaluator {
             }
         };
         let candidates = match (op, operands) {
-            (Op::Product, sides) if sides.iter().any(|it| it.length() == Some(0)) => return Ok(Vec::new()),
+            (Op::Product, sides) if sides.iter().any(|it| it.length() == Some(0)) => {
+                return Ok(Vec::new());
+            }
             (Op::Product, [left, right]) => {
                 let (left, right) = (self.list(left)?, self.list(right)?);
                 self.room_for(left.len() as u128 * right.len() as u128)?;
-                let row = |it: &Value| right.iter().map(|to| Value::pair(it.clone(), to.clone())).collect::<Vec<_>>();
+                let row = |it: &Value| {
+                    right.iter().map(|to| Value::pair(it.clone(), to.clone())).collect::<Vec<_>>()
+                };
                 return Ok(left.iter().flat_map(row).collect());
             }
             (Op::Union, [left, right]) => return Ok([self.list(left)?, self.list(right)?].concat()),
             (Op::Identity, [base]) => {
-                return Ok(self.list(base)?.iter().map(|it| Value::pair(it.clone(), it.clone())).collect());
+                return Ok(self
+                    .list(base)?
+                    .iter()
+                    .map(|it| Value::pair(it.clone(), it.clone()))
+                    .collect());
             }
             (Op::Difference, [left, _]) => self.list(left)?.to_vec(),
             (Op::Intersection, [left, right]) => match self.listable(left)? {
@@ -305,7 +321,9 @@ impl Evaluator {
         };
         self.room_for(keys.len() as u128 * images.len() as u128)?;
         let rows = self.rows_of(&keys.iter().map(column).collect::<Vec<_>>())?;
-        let function = |row: Vec<Value>| Value::Set(row.into_iter().filter(|it| it.as_pair().is_some()).collect());
+        let function = |row: Vec<Value>| {
+            Value::Set(row.into_iter().filter(|it| it.as_pair().is_some()).collect())
+        };
         Ok(rows.into_iter().map(function).collect())
     }
 

@@ -32,7 +32,8 @@ impl Evaluator {
 
     fn is_described_alike(&mut self, left: &Value, right: &Value) -> bool {
         if let (Some(left), Some(right)) = (left.as_closure(), right.as_closure()) {
-            return std::ptr::eq(&*left.binding, &*right.binding) && left.captured == right.captured;
+            return std::ptr::eq(&*left.binding, &*right.binding)
+                && left.captured == right.captured;
         }
         match (left.as_op(), right.as_op()) {
             (Some((op, own)), Some((other, theirs))) if op == other => {
@@ -75,10 +76,18 @@ impl Evaluator {
         };
         Ok(match (op, operands, member.as_pair()) {
             (Op::StringSet, ..) => true,
-            (Op::Tree(word), [labels], _) => self.is_tree(member, labels, word.spelling() == "btree")?,
-            (Op::Union, [left, right], _) => self.contains(left, member)? || self.contains(right, member)?,
-            (Op::Intersection, [left, right], _) => self.contains(left, member)? && self.contains(right, member)?,
-            (Op::Difference, [left, right], _) => self.contains(left, member)? && !self.contains(right, member)?,
+            (Op::Tree(word), [labels], _) => {
+                self.is_tree(member, labels, word.spelling() == "btree")?
+            }
+            (Op::Union, [left, right], _) => {
+                self.contains(left, member)? || self.contains(right, member)?
+            }
+            (Op::Intersection, [left, right], _) => {
+                self.contains(left, member)? && self.contains(right, member)?
+            }
+            (Op::Difference, [left, right], _) => {
+                self.contains(left, member)? && !self.contains(right, member)?
+            }
             (Op::Product, [left, right], Some((first, second))) => {
                 self.contains(left, first)? && self.contains(right, second)?
             }
@@ -121,7 +130,13 @@ impl Evaluator {
         })
     }
 
-    fn is_in_space(&mut self, relation: &Value, space: Space, from: &Value, to: &Value) -> Outcome<bool> {
+    fn is_in_space(
+        &mut self,
+        relation: &Value,
+        space: Space,
+        from: &Value,
+        to: &Value,
+    ) -> Outcome<bool> {
         let relation = self.storable(relation.clone())?;
         let Value::Set(pairs) = &relation else {
             return self.is_unlisted_in_space(&relation, space, from, to);
@@ -132,7 +147,10 @@ impl Evaluator {
             let (key, image) = pair.as_pair().ok_or(Stuck::Undecided)?;
             let is_new = previous.replace(key) != Some(key);
             keys += usize::from(is_new);
-            if (space.is_functional && !is_new) || !self.contains(from, key)? || !self.contains(to, image)? {
+            if (space.is_functional && !is_new)
+                || !self.contains(from, key)?
+                || !self.contains(to, image)?
+            {
                 return Ok(false);
             }
         }
@@ -143,10 +161,17 @@ impl Evaluator {
             return Ok(true);
         }
         let images = self.range_of(&relation)?.length().ok_or(Stuck::Undecided)? as usize;
-        Ok((!space.is_injective || images == pairs.len()) && (!space.is_surjective || self.has_size(to, images)?))
+        Ok((!space.is_injective || images == pairs.len())
+            && (!space.is_surjective || self.has_size(to, images)?))
     }
 
-    fn is_unlisted_in_space(&mut self, relation: &Value, space: Space, from: &Value, to: &Value) -> Outcome<bool> {
+    fn is_unlisted_in_space(
+        &mut self,
+        relation: &Value,
+        space: Space,
+        from: &Value,
+        to: &Value,
+    ) -> Outcome<bool> {
         let keys = self.domain_of(relation)?;
         if !self.subset(&keys, from)? || (space.is_total && !self.subset(from, &keys)?) {
             return Ok(false);
@@ -158,7 +183,9 @@ impl Evaluator {
         if space.is_functional && !relation.is_plainly_functional() {
             return Err(Stuck::Undecided);
         }
-        Ok(!space.is_injective || self.cardinality(&images).map_err(|_| Stuck::Undecided)? == self.cardinality(&keys)?)
+        Ok(!space.is_injective
+            || self.cardinality(&images).map_err(|_| Stuck::Undecided)?
+                == self.cardinality(&keys)?)
     }
 
     fn has_size(&mut self, set: &Value, size: usize) -> Outcome<bool> {
@@ -171,7 +198,13 @@ impl Evaluator {
     pub fn is_empty(&mut self, set: &Value) -> Outcome<bool> {
         match (set.as_closure(), set.as_op()) {
             (Some(closure), _) => Ok(!self.closure_has_member(closure)?),
-            (_, Some((Op::Pow | Op::Fin | Op::Seq | Op::Iseq | Op::Relations | Op::PartialFunctions, _))) => Ok(false),
+            (
+                _,
+                Some((
+                    Op::Pow | Op::Fin | Op::Seq | Op::Iseq | Op::Relations | Op::PartialFunctions,
+                    _,
+                )),
+            ) => Ok(false),
             _ => self.has_size(set, 0),
         }
     }
@@ -194,7 +227,9 @@ impl Evaluator {
         {
             return Ok(false);
         }
-        if !matches!(part, Value::Set(_)) && self.nested(|this| Ok(this.is_plainly_subset(part, whole)))? {
+        if !matches!(part, Value::Set(_))
+            && self.nested(|this| Ok(this.is_plainly_subset(part, whole)))?
+        {
             return Ok(true);
         }
         let (members, is_all) = match self.listable(part)? {
@@ -212,18 +247,22 @@ impl Evaluator {
 
     /// Whether the forms of the two show it. If not, it may still hold.
     fn is_plainly_subset(&mut self, part: &Value, whole: &Value) -> bool {
-        let within = |this: &mut Self, part: &Value, whole: &Value| this.subset(part, whole) == Ok(true);
+        let within =
+            |this: &mut Self, part: &Value, whole: &Value| this.subset(part, whole) == Ok(true);
         match (part.as_op(), whole.as_op()) {
             _ if part.is_lazy() && self.is_described_alike(part, whole) => true,
             (_, Some((Op::StringSet, _))) => true,
             (Some((op, own)), Some((other, theirs)))
-                if op == other && matches!(op, Op::Product | Op::Pow | Op::Fin | Op::Seq | Op::Relations) =>
+                if op == other
+                    && matches!(op, Op::Product | Op::Pow | Op::Fin | Op::Seq | Op::Relations) =>
             {
                 own.iter().zip(theirs).all(|(own, theirs)| within(self, own, theirs))
             }
             (Some((Op::Union, sides)), _) => sides.iter().all(|side| within(self, side, whole)),
             (Some((Op::Difference, [left, _])), _) => within(self, left, whole),
-            (Some((Op::Intersection, sides)), _) => sides.iter().any(|side| within(self, side, whole)),
+            (Some((Op::Intersection, sides)), _) => {
+                sides.iter().any(|side| within(self, side, whole))
+            }
             (_, Some((Op::Union, sides))) => sides.iter().any(|side| within(self, part, side)),
             (_, Some((Op::Product, [from, to]))) => {
                 self.domain_of(part).is_ok_and(|keys| within(self, &keys, from))

@@ -220,7 +220,8 @@ impl Evaluator {
 
     fn derive(&mut self, slot: Slot) -> Outcome<Value> {
         let datum = self.model.data.get(slot);
-        if !datum.is_some_and(|it| it.definition.is_some() && (it.is_constant || self.view.derives)) {
+        if !datum.is_some_and(|it| it.definition.is_some() && (it.is_constant || self.view.derives))
+        {
             return Err(Stuck::Waiting(slot));
         }
         let model = Rc::clone(&self.model);
@@ -238,7 +239,9 @@ impl Evaluator {
             Kind::Field(record, label) => {
                 self.value(record)?.field(label).cloned().ok_or(Stuck::Undecided)
             }
-            Kind::Record(fields) => Ok(Value::Record(self.fields(fields, Self::settled_value)?.into())),
+            Kind::Record(fields) => {
+                Ok(Value::Record(self.fields(fields, Self::settled_value)?.into()))
+            }
             Kind::Struct(fields) => {
                 Ok(Value::Lazy(Rc::new(Lazy::Struct(self.fields(fields, Self::value)?))))
             }
@@ -297,7 +300,9 @@ impl Evaluator {
                 Ok(if op == Op::SetOf { Value::set(items) } else { Value::sequence(items) })
             }
             // Code runs through such a lambda in a loop, with its own arithmetic.
-            (Op::Ran, [Term { kind: Kind::Bind(binding), .. }]) if binding.binder == Binder::Lambda => {
+            (Op::Ran, [Term { kind: Kind::Bind(binding), .. }])
+                if binding.binder == Binder::Lambda =>
+            {
                 let function = self.closure(binding, self.limit)?;
                 self.strict(op, &[function], span)
             }
@@ -359,7 +364,8 @@ impl Evaluator {
             (Op::Subset, [left, right]) => self.subset(left, right)?,
             (Op::NotSubset, [left, right]) => !self.subset(left, right)?,
             (Op::StrictSubset | Op::NotStrictSubset, [left, right]) => {
-                (self.subset(left, right)? && !self.subset(right, left)?) == (op == Op::StrictSubset)
+                (self.subset(left, right)? && !self.subset(right, left)?)
+                    == (op == Op::StrictSubset)
             }
             (Op::Apply, [function, argument]) => {
                 let image = self.apply(function, argument)?;
@@ -398,18 +404,23 @@ impl Evaluator {
                 }
                 _ => {
                     let carriers = &self.model.carriers;
-                    let slot = carriers.get(&(Some(instance), *set)).or(carriers.get(&(None, *set)));
+                    let slot =
+                        carriers.get(&(Some(instance), *set)).or(carriers.get(&(None, *set)));
                     self.read(*slot.ok_or(Stuck::Undecided)?)?
                 }
             },
             Type::Set(member) => Value::lazy(Op::Pow, [self.universe(member, instance)?]),
             Type::Pair(items) => {
-                let sides = [self.universe(&items.0, instance)?, self.universe(&items.1, instance)?];
+                let sides =
+                    [self.universe(&items.0, instance)?, self.universe(&items.1, instance)?];
                 Value::lazy(Op::Product, sides)
             }
             Type::Record(fields) => {
-                let field = |(label, ty): &(Text, Type)| Ok((label.clone(), self.universe(ty, instance)?));
-                Value::Lazy(Rc::new(Lazy::Struct(fields.iter().map(field).collect::<Outcome<_>>()?)))
+                let field =
+                    |(label, ty): &(Text, Type)| Ok((label.clone(), self.universe(ty, instance)?));
+                Value::Lazy(Rc::new(Lazy::Struct(
+                    fields.iter().map(field).collect::<Outcome<_>>()?,
+                )))
             }
             Type::Predicate | Type::Real | Type::Float => return Err(Stuck::Undecided),
         })

@@ -14,7 +14,12 @@ const MAX_BITS: u64 = 1 << 16;
 
 impl Evaluator {
     /// `None` if this is no arithmetic.
-    pub(super) fn arithmetic(&mut self, op: Op, values: &[Value], span: Span) -> Outcome<Option<Value>> {
+    pub(super) fn arithmetic(
+        &mut self,
+        op: Op,
+        values: &[Value],
+        span: Span,
+    ) -> Outcome<Option<Value>> {
         if let [Value::Int(left), Value::Int(right)] = *values {
             let small = match op {
                 Op::Add => left.checked_add(right),
@@ -41,7 +46,9 @@ impl Evaluator {
             (Op::Subtract, [left, right]) => left - right,
             (Op::Multiply, [left, right]) => left * right,
             (Op::Divide, [left, right]) if !right.is_zero() => left / right,
-            (Op::Modulo, [left, right]) if !left.is_negative() && right.is_positive() => left % right,
+            (Op::Modulo, [left, right]) if !left.is_negative() && right.is_positive() => {
+                left % right
+            }
             (Op::Divide | Op::Modulo, _) => return Err(UNDEFINED),
             (Op::Power, [base, exponent]) => match power(base, exponent) {
                 Err(Stuck::Exhausted) if self.limit.is_some() => return Err(Stuck::Overflow(span)),
@@ -68,7 +75,9 @@ impl Evaluator {
     #[inline]
     pub(super) fn within_limit(&self, value: Value, span: Span) -> Outcome<Value> {
         match self.limit {
-            Some(limit) if value.is_integer() && !value.ordinal().is_some_and(|it| limit.contains(it)) => {
+            Some(limit)
+                if value.is_integer() && !value.ordinal().is_some_and(|it| limit.contains(it)) =>
+            {
                 Err(Stuck::Overflow(span))
             }
             _ => Ok(value),
@@ -77,7 +86,8 @@ impl Evaluator {
 
     /// One step of arithmetic that no range limits.
     pub fn exactly(&mut self, op: Op, values: &[Value]) -> Outcome<Value> {
-        self.limited(None, |this| this.arithmetic(op, values, Span::NOWHERE))?.ok_or(Stuck::Undecided)
+        self.limited(None, |this| this.arithmetic(op, values, Span::NOWHERE))?
+            .ok_or(Stuck::Undecided)
     }
 }
 

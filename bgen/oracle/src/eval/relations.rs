@@ -24,13 +24,16 @@ impl Evaluator {
                 }
             }
             (Op::DomainRestriction | Op::DomainSubtraction, [set, relation])
-            | (Op::RangeRestriction | Op::RangeSubtraction, [relation, set]) => self.restricted(op, relation, set),
+            | (Op::RangeRestriction | Op::RangeSubtraction, [relation, set]) => {
+                self.restricted(op, relation, set)
+            }
             (Op::Compose | Op::DirectProduct | Op::Closure1, [first, ..]) => {
                 let whole = self.described(op, values)?;
                 self.domain_of(first).and_then(|keys| self.tabulate_lazy(&whole, &keys))
             }
             (Op::ParallelProduct, [left, right]) => {
-                let keys = Value::lazy(Op::Product, [self.domain_of(left)?, self.domain_of(right)?]);
+                let keys =
+                    Value::lazy(Op::Product, [self.domain_of(left)?, self.domain_of(right)?]);
                 self.tabulate_lazy(&Value::lazy(op, values), &keys)
             }
             (Op::Prj1 | Op::Prj2, _) => {
@@ -42,9 +45,14 @@ impl Evaluator {
             }
             (Op::Closure, [relation, universe]) => {
                 let steps = self.relation_operator(Op::Closure1, std::slice::from_ref(relation))?;
-                return self.set_operator(Op::Union, &[Value::lazy(Op::Identity, [universe.clone()]), steps]);
+                return self.set_operator(
+                    Op::Union,
+                    &[Value::lazy(Op::Identity, [universe.clone()]), steps],
+                );
             }
-            (Op::Iterate, [relation, count, universe]) => return self.iterated(relation, count, universe),
+            (Op::Iterate, [relation, count, universe]) => {
+                return self.iterated(relation, count, universe);
+            }
             (Op::Fnc, [relation]) => {
                 let keys = self.domain_of(relation)?;
                 let keys = self.list(&keys)?;
@@ -101,23 +109,34 @@ impl Evaluator {
             Some((Op::Pred, [])) => Value::lazy(Op::Succ, []),
             Some((Op::Inverse, [inner])) => inner.clone(),
             Some((Op::Union, [left, right])) => {
-                let mut inverse = |side| self.relation_operator(Op::Inverse, std::slice::from_ref(side));
+                let mut inverse =
+                    |side| self.relation_operator(Op::Inverse, std::slice::from_ref(side));
                 let sides = [inverse(left)?, inverse(right)?];
                 self.set_operator(Op::Union, &sides)?
             }
             _ => {
                 let pairs = self.list(relation)?;
                 self.spend(pairs.len())?;
-                Value::set(pairs.iter().map(|it| Value::pair(image_of(it).clone(), key_of(it).clone())).collect())
+                Value::set(
+                    pairs
+                        .iter()
+                        .map(|it| Value::pair(image_of(it).clone(), key_of(it).clone()))
+                        .collect(),
+                )
             }
         })
     }
 
     fn restricted(&mut self, op: Op, relation: &Value, set: &Value) -> Outcome<Value> {
-        let side = if matches!(op, Op::DomainRestriction | Op::DomainSubtraction) { key_of } else { image_of };
+        let side = if matches!(op, Op::DomainRestriction | Op::DomainSubtraction) {
+            key_of
+        } else {
+            image_of
+        };
         let wanted = matches!(op, Op::DomainRestriction | Op::RangeRestriction);
         let pairs = self.list(relation)?;
-        let kept = self.those(pairs.iter().cloned(), |this, it| Ok(this.contains(set, side(it))? == wanted))?;
+        let kept = self
+            .those(pairs.iter().cloned(), |this, it| Ok(this.contains(set, side(it))? == wanted))?;
         Ok(Value::Set(kept.into()))
     }
 
@@ -133,14 +152,16 @@ impl Evaluator {
         if old.as_closure().is_some() {
             let keys = self.domain_of(old)?;
             let keys = self.few(&keys)?.ok_or(Stuck::TooWide)?;
-            let kept: Vec<_> = keys.iter().filter(|key| row(&changes, key).is_empty()).cloned().collect();
+            let kept: Vec<_> =
+                keys.iter().filter(|key| row(&changes, key).is_empty()).cloned().collect();
             let kept = self.tabulate(&kept, |this, key| this.images(old, key))?;
             return self.set_operator(Op::Union, &[kept, Value::Set(changes)]);
         }
         let old = self.settled(old.clone())?;
         if let Some(table) = old.as_table()
             && Value::Set(Rc::clone(&changes)).is_plainly_functional()
-            && let Some(places) = changes.iter().map(|it| table.position(key_of(it))).collect::<Option<Vec<_>>>()
+            && let Some(places) =
+                changes.iter().map(|it| table.position(key_of(it))).collect::<Option<Vec<_>>>()
         {
             let mut table = table.clone();
             for (at, change) in places.into_iter().zip(changes.iter()) {
@@ -152,7 +173,8 @@ impl Evaluator {
         self.spend(pairs.len() / 4)?;
         let (mut merged, mut rest) = (Vec::with_capacity(pairs.len() + changes.len()), &*pairs);
         for change in changes.iter() {
-            let (before, after) = rest.split_at(rest.partition_point(|it| key_of(it) < key_of(change)));
+            let (before, after) =
+                rest.split_at(rest.partition_point(|it| key_of(it) < key_of(change)));
             merged.extend_from_slice(before);
             merged.push(change.clone());
             rest = &after[row(after, key_of(change)).len()..];
@@ -170,7 +192,9 @@ impl Evaluator {
             }
             if count.bit(bit) {
                 result = Some(match result {
-                    Some(result) => self.relation_operator(Op::Compose, &[result, square.clone()])?,
+                    Some(result) => {
+                        self.relation_operator(Op::Compose, &[result, square.clone()])?
+                    }
                     None => square.clone(),
                 });
             }

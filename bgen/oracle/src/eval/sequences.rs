@@ -16,20 +16,29 @@ impl Evaluator {
                 self.size(sequence)?;
                 return self.apply(sequence, &Value::int(index as i128)).map(Some);
             }
-            (Op::Front, [sequence]) => self.items(sequence)?.split_last().ok_or(UNDEFINED)?.1.to_vec(),
-            (Op::Tail, [sequence]) => self.items(sequence)?.split_first().ok_or(UNDEFINED)?.1.to_vec(),
+            (Op::Front, [sequence]) => {
+                self.items(sequence)?.split_last().ok_or(UNDEFINED)?.1.to_vec()
+            }
+            (Op::Tail, [sequence]) => {
+                self.items(sequence)?.split_first().ok_or(UNDEFINED)?.1.to_vec()
+            }
             (Op::Rev, [sequence]) => self.items(sequence)?.into_iter().rev().collect(),
             (Op::Conc, [sequences]) => {
                 let sequences = self.items(sequences)?;
                 self.joined(&sequences)?
             }
             (Op::Concatenate, sequences) => self.joined(sequences)?,
-            (Op::Prepend, [item, sequence]) => [vec![self.settled(item.clone())?], self.items(sequence)?].concat(),
-            (Op::Append, [sequence, item]) => [self.items(sequence)?, vec![self.settled(item.clone())?]].concat(),
+            (Op::Prepend, [item, sequence]) => {
+                [vec![self.settled(item.clone())?], self.items(sequence)?].concat()
+            }
+            (Op::Append, [sequence, item]) => {
+                [self.items(sequence)?, vec![self.settled(item.clone())?]].concat()
+            }
             (Op::Take | Op::Drop, [sequence, count]) => {
                 let items = self.items(sequence)?;
                 let count = count.ordinal().and_then(|count| usize::try_from(count).ok());
-                let (taken, left) = count.and_then(|it| items.split_at_checked(it)).ok_or(UNDEFINED)?;
+                let (taken, left) =
+                    count.and_then(|it| items.split_at_checked(it)).ok_or(UNDEFINED)?;
                 if op == Op::Take { taken } else { left }.to_vec()
             }
             _ => return Ok(None),
@@ -47,7 +56,8 @@ impl Evaluator {
         }
         let pairs = self.list(sequence)?;
         self.spend(pairs.len() / 8)?;
-        let is_in_place = |(at, pair): (i64, &Value)| matches!(key_of(pair), Value::Int(it) if *it == at);
+        let is_in_place =
+            |(at, pair): (i64, &Value)| matches!(key_of(pair), Value::Int(it) if *it == at);
         if (1..).zip(pairs.iter()).all(is_in_place) { Ok(pairs.len()) } else { Err(UNDEFINED) }
     }
 

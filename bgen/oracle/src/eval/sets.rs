@@ -17,7 +17,9 @@ impl Evaluator {
                 _ if low > high => Ok(Value::empty()),
                 _ => Err(Stuck::Undecided),
             },
-            (Op::Union | Op::Intersection | Op::Difference, [left, right]) => self.combine(op, left, right),
+            (Op::Union | Op::Intersection | Op::Difference, [left, right]) => {
+                self.combine(op, left, right)
+            }
             (Op::UnionOf | Op::InterOf, [sets]) => {
                 let sets = self.list(sets)?;
                 self.combine_all(op == Op::UnionOf, sets.to_vec())
@@ -43,7 +45,8 @@ impl Evaluator {
             self.room_for(sets.iter().filter_map(Value::length).sum())?;
             return Ok(Value::set(sets.iter().flat_map(Value::members).collect()));
         }
-        let (op, mut sets) = (if is_union { Op::Union } else { Op::Intersection }, sets.into_iter());
+        let (op, mut sets) =
+            (if is_union { Op::Union } else { Op::Intersection }, sets.into_iter());
         let first = sets.next().ok_or(UNDEFINED)?;
         sets.try_fold(first, |all, set| self.combine(op, &all, &set))
     }
@@ -54,12 +57,18 @@ impl Evaluator {
                 self.spend((left.len() + right.len()) / 4)?;
                 return Ok(merge(op, left, right));
             }
-            (Op::Union | Op::Difference, kept, none) | (Op::Union, none, kept) if none.length() == Some(0) => {
+            (Op::Union | Op::Difference, kept, none) | (Op::Union, none, kept)
+                if none.length() == Some(0) =>
+            {
                 return Ok(kept.clone());
             }
             (_, Value::Range(own), Value::Range(other)) => match op {
-                Op::Intersection => return Ok(Value::range(own.low.max(other.low), own.high.min(other.high))),
-                Op::Union if own.low.max(other.low) <= own.high.min(other.high).saturating_add(1) => {
+                Op::Intersection => {
+                    return Ok(Value::range(own.low.max(other.low), own.high.min(other.high)));
+                }
+                Op::Union
+                    if own.low.max(other.low) <= own.high.min(other.high).saturating_add(1) =>
+                {
                     return Ok(Value::range(own.low.min(other.low), own.high.max(other.high)));
                 }
                 Op::Difference if other.covers(**own) => return Ok(Value::empty()),
@@ -109,14 +118,19 @@ impl Evaluator {
     }
 
     fn filter(&mut self, members: &[Value], by: &Value, wanted: bool) -> Outcome<Value> {
-        let kept = self.those(members.iter().cloned(), |this, it| Ok(this.contains(by, it)? == wanted))?;
+        let kept =
+            self.those(members.iter().cloned(), |this, it| Ok(this.contains(by, it)? == wanted))?;
         Ok(Value::Set(kept.into()))
     }
 
     fn extreme(&mut self, set: &Value, is_least: bool) -> Outcome<Value> {
         if let Value::Range(range) = set {
             let end = if is_least { range.low } else { range.high };
-            return if end == i128::MIN || end == i128::MAX { Err(UNDEFINED) } else { Ok(Value::int(end)) };
+            return if end == i128::MIN || end == i128::MAX {
+                Err(UNDEFINED)
+            } else {
+                Ok(Value::int(end))
+            };
         }
         let members = self.list(set)?;
         if is_least { members.first() } else { members.last() }.cloned().ok_or(UNDEFINED)
@@ -124,7 +138,8 @@ impl Evaluator {
 }
 
 fn merge(op: Op, mut left: &[Value], mut right: &[Value]) -> Value {
-    let (keeps_left, keeps_both, keeps_right) = (op != Op::Intersection, op != Op::Difference, op == Op::Union);
+    let (keeps_left, keeps_both, keeps_right) =
+        (op != Op::Intersection, op != Op::Difference, op == Op::Union);
     let mut merged = Vec::with_capacity(left.len() + if keeps_right { right.len() } else { 0 });
     while let ([own, later_own @ ..], [other, later_other @ ..]) = (left, right) {
         let (member, is_kept) = match own.cmp(other) {

@@ -15,16 +15,21 @@ impl Evaluator {
                 return self.planted(label, &sons);
             }
             ("bin", [label]) => return self.planted(label, &[]),
-            ("bin", [left, label, right]) => return self.planted(label, &[left.clone(), right.clone()]),
+            ("bin", [left, label, right]) => {
+                return self.planted(label, &[left.clone(), right.clone()]);
+            }
             (_, [tree, ..]) => self.nodes(tree)?.ok_or(UNDEFINED)?,
             _ => return Err(Stuck::Undecided),
         };
         let path = values.get(1).map(|path| self.path(path)?.ok_or(UNDEFINED)).transpose()?;
         let path = path.unwrap_or_default();
         let has = |path: &[i64]| nodes.iter().any(|(own, _)| own == path);
-        let below = |path: &[i64]| {
-            tree(nodes.iter().filter_map(|(own, label)| Some((own.strip_prefix(path)?.to_vec(), label.clone()))))
-        };
+        let below =
+            |path: &[i64]| {
+                tree(nodes.iter().filter_map(|(own, label)| {
+                    Some((own.strip_prefix(path)?.to_vec(), label.clone()))
+                }))
+            };
         let labels_by = |last: fn(&[i64]) -> Vec<i64>| {
             let mut sorted: Vec<_> = nodes.iter().collect();
             sorted.sort_by_cached_key(|(path, _)| last(path));
@@ -52,14 +57,22 @@ impl Evaluator {
             ("father", Some((_, father))) => ranks(father),
             ("son", _) => {
                 let Some(Value::Int(rank)) = values.get(2) else { return Err(UNDEFINED) };
-                Some([&path[..], &[*rank]].concat()).filter(|son| has(son)).map(|son| ranks(&son)).ok_or(UNDEFINED)?
+                Some([&path[..], &[*rank]].concat())
+                    .filter(|son| has(son))
+                    .map(|son| ranks(&son))
+                    .ok_or(UNDEFINED)?
             }
             _ => return Err(UNDEFINED),
         })
     }
 
     /// Whether `member` is in `tree(labels)`, or in `btree(labels)`.
-    pub(super) fn is_tree(&mut self, member: &Value, labels: &Value, must_be_binary: bool) -> Outcome<bool> {
+    pub(super) fn is_tree(
+        &mut self,
+        member: &Value,
+        labels: &Value,
+        must_be_binary: bool,
+    ) -> Outcome<bool> {
         let Some(nodes) = self.nodes(member)? else { return Ok(false) };
         let used = self.range_of(member)?;
         Ok((!must_be_binary || is_binary(&nodes)) && self.subset(&used, labels)?)
@@ -69,13 +82,16 @@ impl Evaluator {
         let mut nodes = vec![(Vec::new(), self.settled(label.clone())?)];
         for (rank, son) in (1..).zip(sons) {
             let below = self.nodes(son)?.ok_or(UNDEFINED)?;
-            nodes.extend(below.into_iter().map(|(path, label)| ([vec![rank], path].concat(), label)));
+            nodes.extend(
+                below.into_iter().map(|(path, label)| ([vec![rank], path].concat(), label)),
+            );
         }
         Ok(tree(nodes.into_iter()))
     }
 
     fn path(&mut self, path: &Value) -> Outcome<Option<Vec<i64>>> {
-        let rank = |item: &Value| if let Value::Int(rank @ 1..) = item { Some(*rank) } else { None };
+        let rank =
+            |item: &Value| if let Value::Int(rank @ 1..) = item { Some(*rank) } else { None };
         Ok(self.settled(path.clone())?.items().and_then(|items| items.iter().map(rank).collect()))
     }
 
@@ -92,14 +108,19 @@ impl Evaluator {
         let has = |path: &[i64]| nodes.iter().filter(|(own, _)| own == path).count() == 1;
         let is_attached = |(path, _): &Node| match path.split_last() {
             None => true,
-            Some((rank, father)) => has(path) && has(father) && (*rank == 1 || has(&[father, &[rank - 1]].concat())),
+            Some((rank, father)) => {
+                has(path) && has(father) && (*rank == 1 || has(&[father, &[rank - 1]].concat()))
+            }
         };
         Ok((has(&[]) && nodes.iter().all(is_attached)).then_some(nodes))
     }
 }
 
 fn arity(nodes: &[Node], path: &[i64]) -> i64 {
-    nodes.iter().filter(|(own, _)| own.split_last().is_some_and(|(_, father)| father == path)).count() as i64
+    nodes
+        .iter()
+        .filter(|(own, _)| own.split_last().is_some_and(|(_, father)| father == path))
+        .count() as i64
 }
 
 fn is_binary(nodes: &[Node]) -> bool {

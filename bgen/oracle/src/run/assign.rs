@@ -35,29 +35,50 @@ impl Run<'_> {
             return self.commit(&place, &only.0, value);
         }
         let writes = pairs.iter().map(prepare).collect::<Result<Vec<_>, Stop>>()?;
-        writes.into_iter().zip(pairs).try_for_each(|((value, place), (target, _))| self.commit(&place, target, value))
+        writes
+            .into_iter()
+            .zip(pairs)
+            .try_for_each(|((value, place), (target, _))| self.commit(&place, target, value))
     }
 
     pub(super) fn locate(&mut self, target: &Formula) -> Result<Place, Stop> {
-        self.compute(|evaluator| place(evaluator, &target.term)).map_err(|stuck| explain(self.model, stuck, target))
+        self.compute(|evaluator| place(evaluator, &target.term))
+            .map_err(|stuck| explain(self.model, stuck, target))
     }
 
     /// The value in the form in which it is stored. In code, a scalar variable may leave its set
     /// inside an operation, and nothing else may.
-    pub(super) fn prepare(&mut self, place: &Place, target: &Formula, value: Value, source: &Formula) -> Result<Value, Stop> {
+    pub(super) fn prepare(
+        &mut self,
+        place: &Place,
+        target: &Formula,
+        value: Value,
+        source: &Formula,
+    ) -> Result<Value, Stop> {
         let (layouts, span) = (Rc::clone(&self.store.layouts), target.written.span);
         let Some(Some(whole)) = layouts.get(place.slot) else {
-            return self.store.evaluator.storable(value).map_err(|stuck| explain(self.model, stuck, source));
+            return self
+                .store
+                .evaluator
+                .storable(value)
+                .map_err(|stuck| explain(self.model, stuck, source));
         };
         let mut layout = whole;
         for selector in &place.path {
             layout = match (selector, layout) {
-                (Selector::Cell(index), Layout::Array(array)) if array.blank.position(index).is_some() => &array.cell,
+                (Selector::Cell(index), Layout::Array(array))
+                    if array.blank.position(index).is_some() =>
+                {
+                    &array.cell
+                }
                 (Selector::Field(label), Layout::Record(fields)) => {
                     &fields.iter().find(|(name, _)| name == label).ok_or(Stop::Undecided(span))?.1
                 }
                 _ => {
-                    let reason = format!("the index of `{}` is outside its set", self.model.text(&target.written));
+                    let reason = format!(
+                        "the index of `{}` is outside its set",
+                        self.model.text(&target.written)
+                    );
                     return Err(Stop::Fault(span, reason));
                 }
             };
@@ -68,31 +89,51 @@ impl Run<'_> {
         }
     }
 
-    pub(super) fn commit(&mut self, place: &Place, target: &Formula, value: Value) -> Result<(), Stop> {
+    pub(super) fn commit(
+        &mut self,
+        place: &Place,
+        target: &Formula,
+        value: Value,
+    ) -> Result<(), Stop> {
         if place.path.is_empty() {
             self.store.set(place.slot, value);
             return Ok(());
         }
-        let written = self.store.slot(place.slot).take().ok_or(Stuck::Waiting(place.slot)).and_then(|mut whole| {
-            put(&mut self.store.evaluator, &mut whole, &place.path, value)?;
-            self.store.set(place.slot, whole);
-            Ok(())
-        });
+        let written =
+            self.store.slot(place.slot).take().ok_or(Stuck::Waiting(place.slot)).and_then(
+                |mut whole| {
+                    put(&mut self.store.evaluator, &mut whole, &place.path, value)?;
+                    self.store.set(place.slot, whole);
+                    Ok(())
+                },
+            );
         written.map_err(|stuck| explain(self.model, stuck, target))
     }
 
     /// Checks a value that is meant for `slot` against a layout.
-    pub(super) fn fit(&mut self, layout: &Layout, value: &Value, slot: Slot, span: Span) -> Result<Value, Stop> {
+    pub(super) fn fit(
+        &mut self,
+        layout: &Layout,
+        value: &Value,
+        slot: Slot,
+        span: Span,
+    ) -> Result<Value, Stop> {
         self.store.evaluator.steps = STEPS;
         layout.fit(value, &mut self.store.evaluator).map_err(|misfit| {
             let name = self.model.data[slot].name.rsplit('.').next().unwrap_or_default();
             let reason = match misfit {
                 Misfit::Outside(part, domain) => {
-                    format!("{} in `{name}` is outside {}", self.model.show(&part), domain.show(self.model))
+                    format!(
+                        "{} in `{name}` is outside {}",
+                        self.model.show(&part),
+                        domain.show(self.model)
+                    )
                 }
                 Misfit::Indices => format!("`{name}` has other indices than its value"),
                 Misfit::Stuck(Stuck::Undefined(_)) => format!("a cell of `{name}` is undefined"),
-                Misfit::Stuck(stuck) => return super::explain_among(self.model, stuck, std::iter::empty(), span),
+                Misfit::Stuck(stuck) => {
+                    return super::explain_among(self.model, stuck, std::iter::empty(), span);
+                }
             };
             Stop::Fault(span, reason)
         })
@@ -102,15 +143,24 @@ impl Run<'_> {
 fn place(evaluator: &mut Evaluator, target: &Term) -> Outcome<Place> {
     let (mut whole, selector) = match (&target.kind, target.as_op()) {
         (Kind::Slot(slot), _) => return Ok(Place { slot: *slot, path: Vec::new() }),
-        (Kind::Field(record, label), _) => (place(evaluator, record)?, Selector::Field(label.clone())),
-        (_, Some((Op::Apply, [function, index]))) => (place(evaluator, function)?, Selector::Cell(evaluator.settled_value(index)?)),
+        (Kind::Field(record, label), _) => {
+            (place(evaluator, record)?, Selector::Field(label.clone()))
+        }
+        (_, Some((Op::Apply, [function, index]))) => {
+            (place(evaluator, function)?, Selector::Cell(evaluator.settled_value(index)?))
+        }
         _ => return Err(Stuck::Undecided),
     };
     whole.path.push(selector);
     Ok(whole)
 }
 
-fn put(evaluator: &mut Evaluator, whole: &mut Value, path: &[Selector], value: Value) -> Outcome<()> {
+fn put(
+    evaluator: &mut Evaluator,
+    whole: &mut Value,
+    path: &[Selector],
+    value: Value,
+) -> Outcome<()> {
     let Some((selector, rest)) = path.split_first() else {
         *whole = evaluator.settled(value)?;
         return Ok(());
@@ -127,7 +177,11 @@ fn put(evaluator: &mut Evaluator, whole: &mut Value, path: &[Selector], value: V
             {
                 return put(evaluator, Rc::make_mut(table).cell_mut(at), rest, value);
             }
-            let mut cell = if rest.is_empty() { Value::Bool(false) } else { evaluator.apply(function, index)? };
+            let mut cell = if rest.is_empty() {
+                Value::Bool(false)
+            } else {
+                evaluator.apply(function, index)?
+            };
             put(evaluator, &mut cell, rest, value)?;
             let change = Value::single(Value::pair(index.clone(), cell));
             *function = evaluator.set_operator(Op::Override, &[function.clone(), change])?;

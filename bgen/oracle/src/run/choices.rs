@@ -65,20 +65,34 @@ impl Choices {
             return branches.first().copied();
         }
         if !self.is_replaying() {
-            self.made.push((branches.into_iter().map(|at| vec![Value::Int(at as i64)]).collect(), 0));
+            self.made
+                .push((branches.into_iter().map(|at| vec![Value::Int(at as i64)]).collect(), 0));
         }
         self.take()?.first()?.ordinal().map(|at| at as usize)
     }
 
     /// The distinct values of the first `kept` unknowns in the solutions of a problem, in order.
-    pub fn solutions(&mut self, evaluator: &mut Evaluator, problem: Problem<'_>, kept: usize, span: Span) -> Outcome<Vec<Vec<Value>>> {
+    pub fn solutions(
+        &mut self,
+        evaluator: &mut Evaluator,
+        problem: Problem<'_>,
+        kept: usize,
+        span: Span,
+    ) -> Outcome<Vec<Vec<Value>>> {
         let (names, mut rows) = (problem.unknowns[..kept].to_vec(), Vec::new());
         // The same problem has the same samples, so that a trace can be found again.
-        evaluator.rng = evaluator.sampling_seed.map_or(evaluator.rng.clone(), fastrand::Rng::with_seed);
+        evaluator.rng =
+            evaluator.sampling_seed.map_or(evaluator.rng.clone(), fastrand::Rng::with_seed);
         // A wide set of integers may have few members that satisfy the rest, so it is worth a scan.
-        let problem = Problem { widest: self.widest.max(1 << 16) as u128, wide: if self.is_shuffled { Wide::Shuffle } else { Wide::Sample }, ..problem };
+        let problem = Problem {
+            widest: self.widest.max(1 << 16) as u128,
+            wide: if self.is_shuffled { Wide::Shuffle } else { Wide::Sample },
+            ..problem
+        };
         let searched = evaluator.solve(problem, &mut |evaluator| {
-            let row = names.iter().map(|name| evaluator.read(*name).and_then(|it| evaluator.storable(it)));
+            let row = names
+                .iter()
+                .map(|name| evaluator.read(*name).and_then(|it| evaluator.storable(it)));
             rows.push(row.collect::<Outcome<Vec<_>>>()?);
             Ok(rows.len() <= self.widest)
         });
@@ -95,7 +109,12 @@ impl Choices {
 
 impl Run<'_> {
     /// Gives the names of an ANY the values of the solution that this run takes.
-    pub(super) fn choose_values(&mut self, any: &Any, span: Span, seen: Seen<'_>) -> Result<(), Stop> {
+    pub(super) fn choose_values(
+        &mut self,
+        any: &Any,
+        span: Span,
+        seen: Seen<'_>,
+    ) -> Result<(), Stop> {
         let formulas = || any.conditions.iter().map(|it| &it.formula);
         if !self.record.choices.is_replaying() {
             let mut goals = Vec::new();
@@ -103,8 +122,16 @@ impl Run<'_> {
             goals.extend(formulas().map(|it| Goal::holds(&it.term, true)));
             let (evaluator, choices) = (&mut self.store.evaluator, &mut self.record.choices);
             evaluator.steps = STEPS;
-            let rows = choices.solutions(evaluator, Problem::new(&any.names, goals), any.names.len(), span);
-            choices.made.push((rows.map_err(|stuck| explain_among(self.model, stuck, formulas(), span))?, 0));
+            let rows = choices.solutions(
+                evaluator,
+                Problem::new(&any.names, goals),
+                any.names.len(),
+                span,
+            );
+            choices.made.push((
+                rows.map_err(|stuck| explain_among(self.model, stuck, formulas(), span))?,
+                0,
+            ));
         }
         let row = self.record.choices.take().ok_or(Stop::Blocked(span))?;
         any.names.iter().zip(row).for_each(|(name, value)| self.store.set(*name, value.clone()));
@@ -119,22 +146,31 @@ impl Run<'_> {
         while let Some(open) = any.names.iter().position(|name| self.store.get(*name).is_none()) {
             let is_open = |slot: Slot| any.names.contains(&slot) && self.store.get(slot).is_none();
             let equality = rest.iter().enumerate().find_map(|(at, condition)| {
-                let (Op::Equal, [left, right]) = condition.formula.term.as_op()? else { return None };
+                let (Op::Equal, [left, right]) = condition.formula.term.as_op()? else {
+                    return None;
+                };
                 [(left, right), (right, left)].into_iter().find_map(|(side, value)| {
-                    let name = side.as_slot().filter(|it| is_open(*it) && !value.mentions(is_open))?;
+                    let name =
+                        side.as_slot().filter(|it| is_open(*it) && !value.mentions(is_open))?;
                     Some((at, name, value))
                 })
             });
             let (name, value) = match (equality, any.picked.get(open)) {
                 (Some((at, name, term)), _) => {
                     let formula = &rest.remove(at).formula;
-                    (name, self.compute(|it| it.value(term)).map_err(|stuck| explain(self.model, stuck, formula))?)
+                    (
+                        name,
+                        self.compute(|it| it.value(term))
+                            .map_err(|stuck| explain(self.model, stuck, formula))?,
+                    )
                 }
                 (None, Some(picked)) => (any.names[open], self.evaluate(picked)?),
                 (None, None) => return Err(Stop::Undecided(span)),
             };
             let value = match Rc::clone(&self.store.layouts).get(name) {
-                Some(Some(layout)) if !matches!(layout, Layout::Scalar(_)) => self.fit(layout, &value, name, span)?,
+                Some(Some(layout)) if !matches!(layout, Layout::Scalar(_)) => {
+                    self.fit(layout, &value, name, span)?
+                }
                 _ => value,
             };
             self.store.set(name, value);
@@ -150,13 +186,17 @@ fn demands<'t>(code: &'t Code, seen: Seen<'_>, goals: &mut Vec<Goal<'t>>) {
         Action::Assign(pairs) => {
             for (target, value) in pairs {
                 let wanted = seen.iter().find(|(slot, _)| Some(*slot) == target.term.as_slot());
-                goals.extend(wanted.map(|(_, wanted)| Goal::equals(&value.term, wanted.clone()).optional()));
+                goals.extend(
+                    wanted.map(|(_, wanted)| Goal::equals(&value.term, wanted.clone()).optional()),
+                );
             }
         }
         Action::Parallel(parts) => parts.iter().for_each(|part| demands(part, seen, goals)),
         Action::Assert(_, body) => demands(body, seen, goals),
         Action::Any(any) => demands(&any.body, seen, goals),
-        Action::Select(branches, None) if branches.len() == 1 => demands(&branches[0].1, seen, goals),
+        Action::Select(branches, None) if branches.len() == 1 => {
+            demands(&branches[0].1, seen, goals)
+        }
         _ => {}
     }
 }

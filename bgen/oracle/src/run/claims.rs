@@ -37,7 +37,12 @@ impl Credit {
     }
 
     /// No claim gets more than a quarter, so that a costly one leaves some for the rest.
-    pub fn spend<T>(&mut self, evaluator: &mut Evaluator, derives: bool, work: impl FnOnce(&mut Evaluator) -> Outcome<T>) -> Outcome<T> {
+    pub fn spend<T>(
+        &mut self,
+        evaluator: &mut Evaluator,
+        derives: bool,
+        work: impl FnOnce(&mut Evaluator) -> Outcome<T>,
+    ) -> Outcome<T> {
         let (allowed, outer) = (self.0 / 4, evaluator.view);
         (evaluator.steps, evaluator.view) = (allowed, View { derives, is_claim: true });
         let result = work(evaluator);
@@ -49,16 +54,28 @@ impl Credit {
 
 impl Run<'_> {
     /// Checks a guard from left to right. `at_entry` says that the invariants are to hold here.
-    pub(super) fn require(&mut self, guard: &[Condition], what: &str, caller: Option<Span>, at_entry: bool) -> Result<(), Stop> {
+    pub(super) fn require(
+        &mut self,
+        guard: &[Condition],
+        what: &str,
+        caller: Option<Span>,
+        at_entry: bool,
+    ) -> Result<(), Stop> {
         for condition in guard {
             let Formula { term, written } = &condition.formula;
-            if !condition.is_checked && at_entry && self.claim(term, true) == Ok(Value::Bool(false)) {
-                self.warn(written.span, "this precondition is false, and the code does not check it");
+            if !condition.is_checked && at_entry && self.claim(term, true) == Ok(Value::Bool(false))
+            {
+                self.warn(
+                    written.span,
+                    "this precondition is false, and the code does not check it",
+                );
             }
             if !self.holds(condition)? {
                 let reason = || format!("{what} `{}` does not hold", self.model.text(written));
                 return Err(match caller {
-                    Some(_) if condition.is_selected && !self.is_code() => Stop::Blocked(written.span),
+                    Some(_) if condition.is_selected && !self.is_code() => {
+                        Stop::Blocked(written.span)
+                    }
                     Some(span) => Stop::Fault(span, reason()),
                     None => Stop::Refused(written.span, reason()),
                 });
@@ -71,7 +88,10 @@ impl Run<'_> {
         for condition in conditions {
             if !self.holds(condition)? {
                 let written = &condition.formula.written;
-                return Err(Stop::Fault(written.span, format!("the assertion `{}` does not hold", self.model.text(written))));
+                return Err(Stop::Fault(
+                    written.span,
+                    format!("the assertion `{}` does not hold", self.model.text(written)),
+                ));
             }
         }
         Ok(())
@@ -89,7 +109,12 @@ impl Run<'_> {
         evaluator.view.derives = true;
         let mut found = evaluator.test(&formula.term);
         evaluator.view.derives = false;
-        if !restated.is_empty() && matches!(found, Err(Stuck::Waiting(_) | Stuck::TooWide | Stuck::Exhausted | Stuck::Undecided)) {
+        if !restated.is_empty()
+            && matches!(
+                found,
+                Err(Stuck::Waiting(_) | Stuck::TooWide | Stuck::Exhausted | Stuck::Undecided)
+            )
+        {
             evaluator.steps = STEPS;
             found = restated.iter().try_fold(true, |all, it| Ok(all && evaluator.test(&it.term)?));
         }
@@ -101,7 +126,9 @@ impl Run<'_> {
     }
 
     fn claim(&mut self, term: &Term, derives: bool) -> Outcome<Value> {
-        self.record.credit.spend(&mut self.store.evaluator, derives, |evaluator| evaluator.value(term))
+        self.record
+            .credit
+            .spend(&mut self.store.evaluator, derives, |evaluator| evaluator.value(term))
     }
 
     fn warn(&mut self, span: Span, message: &'static str) {
@@ -113,7 +140,11 @@ impl Run<'_> {
 
     /// At the test of a loop. `last` holds the variant from the test before, and gets this one's.
     /// In a specification, a false claim is a fault.
-    pub(super) fn check_loop(&mut self, repeated: &Loop, last: &mut Option<Value>) -> Result<(), Stop> {
+    pub(super) fn check_loop(
+        &mut self,
+        repeated: &Loop,
+        last: &mut Option<Value>,
+    ) -> Result<(), Stop> {
         self.record.credit.earn(PER_PASS);
         if let Some(Formula { term, .. }) = &repeated.variant {
             let previous = last.take();
@@ -129,13 +160,20 @@ impl Run<'_> {
         for Formula { term, .. } in &repeated.invariant {
             match self.claim(term, false) {
                 Ok(Value::Bool(false)) => self.warn(term.span, "this loop invariant is false"),
-                Err(Stuck::Undefined(_)) => self.warn(term.span, "this loop invariant is undefined"),
+                Err(Stuck::Undefined(_)) => {
+                    self.warn(term.span, "this loop invariant is undefined")
+                }
                 _ => {}
             }
         }
         match self.is_code() {
             true => Ok(()),
-            false => self.record.warnings.drain(..).next().map_or(Ok(()), |it| Err(Stop::Fault(it.span, it.message.to_owned()))),
+            false => self
+                .record
+                .warnings
+                .drain(..)
+                .next()
+                .map_or(Ok(()), |it| Err(Stop::Fault(it.span, it.message.to_owned()))),
         }
     }
 }

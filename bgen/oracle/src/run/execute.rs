@@ -12,12 +12,18 @@ impl Run<'_> {
             Action::Skip => Ok(()),
             Action::Assign(pairs) => self.assign(pairs),
             Action::Any(any) => {
-                if self.is_code() { self.determine(any, code.span) } else { self.choose_values(any, code.span, seen) }?;
+                if self.is_code() {
+                    self.determine(any, code.span)
+                } else {
+                    self.choose_values(any, code.span, seen)
+                }?;
                 self.execute(&any.body, seen)?;
                 any.names.iter().for_each(|name| *self.store.slot(*name) = None);
                 Ok(())
             }
-            Action::Call { targets, routine, inputs } => self.call(targets, *routine, inputs, code.span, seen),
+            Action::Call { targets, routine, inputs } => {
+                self.call(targets, *routine, inputs, code.span, seen)
+            }
             Action::Sequence(parts) => {
                 let Some((last, earlier)) = parts.split_last() else { return Ok(()) };
                 earlier.iter().try_for_each(|part| self.execute(part, &[]))?;
@@ -66,12 +72,17 @@ impl Run<'_> {
         self.execute(&branch.body, seen)
     }
 
-    fn arm<'c>(&mut self, selector: &Formula, arms: &'c [(Vec<Formula>, Branch)]) -> Result<Option<&'c Branch>, Stop> {
+    fn arm<'c>(
+        &mut self,
+        selector: &Formula,
+        arms: &'c [(Vec<Formula>, Branch)],
+    ) -> Result<Option<&'c Branch>, Stop> {
         let selected = self.evaluate(selector)?;
         for (labels, branch) in arms {
             for label in labels {
                 let evaluator = &mut self.store.evaluator;
-                let is_equal = evaluator.value(&label.term).and_then(|it| evaluator.equal(&it, &selected));
+                let is_equal =
+                    evaluator.value(&label.term).and_then(|it| evaluator.equal(&it, &selected));
                 if is_equal.map_err(|stuck| super::explain(self.model, stuck, label))? {
                     return Ok(Some(branch));
                 }
@@ -109,7 +120,9 @@ impl Run<'_> {
         let old: Vec<_> = writes.iter().map(|(slot, _)| self.store.get(*slot).cloned()).collect();
         for ((slot, new), old) in writes.into_iter().zip(old) {
             match (self.store.slot(slot), old, new) {
-                (Some(current @ Value::Record(_)), Some(old), Some(new)) => merge(current, &old, new),
+                (Some(current @ Value::Record(_)), Some(old), Some(new)) => {
+                    merge(current, &old, new)
+                }
                 (current, _, new) => *current = new,
             }
         }
@@ -121,7 +134,9 @@ impl Run<'_> {
 fn merge(current: &mut Value, old: &Value, new: Value) {
     match (current, old, &new) {
         (Value::Record(current), Value::Record(old), Value::Record(new)) => {
-            for (current, (old, new)) in Rc::make_mut(current).iter_mut().zip(old.iter().zip(&**new)) {
+            for (current, (old, new)) in
+                Rc::make_mut(current).iter_mut().zip(old.iter().zip(&**new))
+            {
                 merge(&mut current.1, &old.1, new.1.clone());
             }
         }

@@ -87,7 +87,13 @@ pub struct Run<'r> {
 }
 
 impl<'r> Run<'r> {
-    pub fn new(model: &'r Model, store: &'r mut Store, record: &'r mut Record, outside: &'r mut dyn Surroundings, time: Allowance) -> Self {
+    pub fn new(
+        model: &'r Model,
+        store: &'r mut Store,
+        record: &'r mut Record,
+        outside: &'r mut dyn Surroundings,
+        time: Allowance,
+    ) -> Self {
         Self { model, store, record, outside, time, arithmetic: None }
     }
 
@@ -111,13 +117,17 @@ impl<'r> Run<'r> {
     }
 
     /// Runs `work` with a fresh budget and the arithmetic of the code.
-    fn compute<T>(&mut self, work: impl FnOnce(&mut crate::eval::Evaluator) -> Outcome<T>) -> Outcome<T> {
+    fn compute<T>(
+        &mut self,
+        work: impl FnOnce(&mut crate::eval::Evaluator) -> Outcome<T>,
+    ) -> Outcome<T> {
         self.store.evaluator.steps = STEPS;
         self.store.evaluator.limited(self.arithmetic, work)
     }
 
     fn evaluate(&mut self, formula: &Formula) -> Result<Value, Stop> {
-        self.compute(|evaluator| evaluator.value(&formula.term)).map_err(|stuck| explain(self.model, stuck, formula))
+        self.compute(|evaluator| evaluator.value(&formula.term))
+            .map_err(|stuck| explain(self.model, stuck, formula))
     }
 
     fn is_true(&mut self, formula: &Formula) -> Result<bool, Stop> {
@@ -130,7 +140,12 @@ pub fn explain(model: &Model, stuck: Stuck, formula: &Formula) -> Stop {
     explain_among(model, stuck, std::iter::once(formula), formula.written.span)
 }
 
-pub fn explain_among<'f>(model: &Model, stuck: Stuck, formulas: impl Iterator<Item = &'f Formula>, whole: Span) -> Stop {
+pub fn explain_among<'f>(
+    model: &Model,
+    stuck: Stuck,
+    formulas: impl Iterator<Item = &'f Formula>,
+    whole: Span,
+) -> Stop {
     let is_code = model.storage.is_some();
     let (span, what) = match stuck {
         Stuck::Undefined(span) => (span, "is undefined"),
@@ -138,10 +153,16 @@ pub fn explain_among<'f>(model: &Model, stuck: Stuck, formulas: impl Iterator<It
         Stuck::Misread(slot) => {
             let name = &model.data[slot].name;
             let name = name.rsplit('.').next().unwrap_or(name);
-            return Stop::Fault(whole, format!("the basic machine's variable `{name}` is outside its type"));
+            return Stop::Fault(
+                whole,
+                format!("the basic machine's variable `{name}` is outside its type"),
+            );
         }
         Stuck::Waiting(slot) if !is_code && model.variables.contains(&slot) => {
-            return Stop::Fault(whole, format!("`{}` is read before it has a value", model.data[slot].name));
+            return Stop::Fault(
+                whole,
+                format!("`{}` is read before it has a value", model.data[slot].name),
+            );
         }
         Stuck::Exhausted | Stuck::TooWide if is_code => return Stop::Endless,
         _ => return Stop::Undecided(whole),
@@ -149,10 +170,15 @@ pub fn explain_among<'f>(model: &Model, stuck: Stuck, formulas: impl Iterator<It
     let (mut first, mut culprit) = (None, None);
     for formula in formulas {
         first = first.or(Some(&formula.written));
-        formula.written.walk(&mut |part| culprit = if part.span == span { Some(part) } else { culprit });
+        formula
+            .written
+            .walk(&mut |part| culprit = if part.span == span { Some(part) } else { culprit });
     }
     match culprit.or(first.filter(|first| first.span == whole)) {
         Some(culprit) => Stop::Fault(culprit.span, format!("`{}` {what}", model.text(culprit))),
-        None => Stop::Fault(if span == Span::NOWHERE { whole } else { span }, format!("this formula {what}")),
+        None => Stop::Fault(
+            if span == Span::NOWHERE { whole } else { span },
+            format!("this formula {what}"),
+        ),
     }
 }

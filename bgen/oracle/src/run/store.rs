@@ -21,7 +21,13 @@ pub struct Store {
 
 impl Store {
     pub fn new(evaluator: Evaluator, layouts: Rc<[Option<Layout>]>) -> Self {
-        Self { noted: vec![0; evaluator.slots.len()], evaluator, layouts, journal: Vec::new(), section: 0 }
+        Self {
+            noted: vec![0; evaluator.slots.len()],
+            evaluator,
+            layouts,
+            journal: Vec::new(),
+            section: 0,
+        }
     }
 
     pub fn get(&self, slot: Slot) -> Option<&Value> {
@@ -80,7 +86,8 @@ impl Store {
         let mut writes = self.journal.split_off(std::mem::replace(&mut self.section, outer));
         for (slot, value) in &mut writes {
             std::mem::swap(&mut self.evaluator.slots[*slot], value);
-            self.noted[*slot] = self.journal.iter().rposition(|(noted, _)| noted == slot).unwrap_or(usize::MAX);
+            self.noted[*slot] =
+                self.journal.iter().rposition(|(noted, _)| noted == slot).unwrap_or(usize::MAX);
         }
         writes
     }

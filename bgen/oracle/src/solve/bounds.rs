@@ -49,7 +49,8 @@ impl Linear {
         }
         self.multiples.retain(|(_, multiple)| *multiple != 0);
         let is_modest = |number: i128| number.unsigned_abs() < 1 << 126;
-        (is_modest(self.constant) && self.multiples.iter().all(|(_, it)| is_modest(*it))).then_some(self)
+        (is_modest(self.constant) && self.multiples.iter().all(|(_, it)| is_modest(*it)))
+            .then_some(self)
     }
 
     /// Narrows each unknown by `self <= 0`.
@@ -79,14 +80,20 @@ impl<'t> Search<'_, 't> {
         let zero = Linear::default();
         match term.as_op() {
             Some((Op::Add, [left, right])) => self.linear(left)?.plus(1, &self.linear(right)?),
-            Some((Op::Subtract, [left, right])) => self.linear(left)?.plus(-1, &self.linear(right)?),
+            Some((Op::Subtract, [left, right])) => {
+                self.linear(left)?.plus(-1, &self.linear(right)?)
+            }
             Some((Op::Negate, [inner])) => zero.plus(-1, &self.linear(inner)?),
             Some((Op::Succ, [inner])) => Linear::constant(1).plus(1, &self.linear(inner)?),
             Some((Op::Pred, [inner])) => Linear::constant(-1).plus(1, &self.linear(inner)?),
-            Some((Op::Multiply, [left, right])) => match (self.linear(left)?, self.linear(right)?) {
-                (factor, other) | (other, factor) if factor.multiples.is_empty() => zero.plus(factor.constant, &other),
-                _ => None,
-            },
+            Some((Op::Multiply, [left, right])) => {
+                match (self.linear(left)?, self.linear(right)?) {
+                    (factor, other) | (other, factor) if factor.multiples.is_empty() => {
+                        zero.plus(factor.constant, &other)
+                    }
+                    _ => None,
+                }
+            }
             Some((Op::Size | Op::Card, [set])) if self.unknown(set).is_some() => {
                 Some(Linear::of(Measure::Size(self.unknown(set)?)))
             }
@@ -98,7 +105,11 @@ impl<'t> Search<'_, 't> {
     }
 
     /// The one unknown of `term`, and its value if any makes the term equal to `value`.
-    pub(super) fn linear_solution(&mut self, term: &Term, value: &Value) -> Option<(Slot, Option<Value>)> {
+    pub(super) fn linear_solution(
+        &mut self,
+        term: &Term,
+        value: &Value,
+    ) -> Option<(Slot, Option<Value>)> {
         let difference = self.linear(term)?.plus(-1, &Linear::constant(value.ordinal()?))?;
         let [(Measure::Value(slot), multiple)] = *difference.multiples else { return None };
         let (root, rest) = (-difference.constant).div_rem(&multiple);
@@ -116,13 +127,16 @@ impl<'t> Search<'_, 't> {
                 }
                 _ => return None,
             };
-            let ends = [Linear::constant(low).plus(-1, &form), form.plus(-1, &Linear::constant(high))];
+            let ends =
+                [Linear::constant(low).plus(-1, &form), form.plus(-1, &Linear::constant(high))];
             Some(ends.into_iter().flatten().collect())
         };
         let (op, left, right) = match &goal.claim {
             Claim::Within(slot, set) => return between(Linear::of(Measure::Value(*slot)), set),
             Claim::Member(term, set) => return between(self.linear(term)?, set),
-            Claim::Equals(term, value) => return between(self.linear(term)?, &Value::single(value.clone())),
+            Claim::Equals(term, value) => {
+                return between(self.linear(term)?, &Value::single(value.clone()));
+            }
             Claim::Holds(predicate, truth) => match (predicate.as_op()?, truth) {
                 ((Op::In, [item, set]), true) => {
                     let (Op::Interval, [low, high]) = set.as_op()? else { return None };

@@ -35,7 +35,8 @@ impl<'t> Search<'_, 't> {
             return self.arrive(&goals);
         }
         let mut offers = self.offers(&mut goals)?;
-        if let Some(narrow) = offers.iter().filter(|it| it.size <= NARROW).min_by_key(|it| it.size) {
+        if let Some(narrow) = offers.iter().filter(|it| it.size <= NARROW).min_by_key(|it| it.size)
+        {
             return self.try_each(narrow, &goals);
         }
         // A goal wakes for two of its unknowns only, and may have more.
@@ -82,13 +83,20 @@ impl<'t> Search<'_, 't> {
                 *set = self.evaluator.listed_if_cheap(set.clone()).unwrap_or_else(|_| set.clone());
             }
             let (target, set) = match &goal.claim {
-                Claim::Within(slot, set) if self.evaluator.open(*slot).is_none() => (Target::Unknown(*slot), set),
+                Claim::Within(slot, set) if self.evaluator.open(*slot).is_none() => {
+                    (Target::Unknown(*slot), set)
+                }
                 Claim::Member(term, set) if self.in_scope(goal, |this| this.is_pattern(term)) => {
                     (Target::Pattern(term, goal.clone()), set)
                 }
                 _ => continue,
             };
-            offers.push(Offer { target, set: set.clone(), size: set.bound().unwrap_or(ENDLESS - 1), source: Some(at) });
+            offers.push(Offer {
+                target,
+                set: set.clone(),
+                size: set.bound().unwrap_or(ENDLESS - 1),
+                source: Some(at),
+            });
         }
         Ok(offers)
     }
@@ -100,7 +108,9 @@ impl<'t> Search<'_, 't> {
             (_, Some((Op::Pair | Op::SequenceOf | Op::Append | Op::Prepend, parts))) => {
                 parts.iter().any(|part| self.is_pattern(part))
             }
-            (_, Some((Op::Add | Op::Subtract | Op::Multiply, _))) => self.linear_solution(term, &Value::Int(0)).is_some(),
+            (_, Some((Op::Add | Op::Subtract | Op::Multiply, _))) => {
+                self.linear_solution(term, &Value::Int(0)).is_some()
+            }
             _ => self.unknown(term).is_some_and(|slot| self.evaluator.open(slot).is_none()),
         }
     }
@@ -113,7 +123,8 @@ impl<'t> Search<'_, 't> {
             if self.is_bound(slot) || self.evaluator.open(slot).is_some() {
                 continue;
             }
-            let is_offered = offers.iter().any(|it| matches!(it.target, Target::Unknown(own) if own == slot));
+            let is_offered =
+                offers.iter().any(|it| matches!(it.target, Target::Unknown(own) if own == slot));
             let set = match bounds.get(&Measure::Value(slot)) {
                 Some((low, high)) if low.or(*high).is_some() => {
                     Value::range(low.unwrap_or(i128::MIN), high.unwrap_or(i128::MAX))
@@ -144,8 +155,13 @@ impl<'t> Search<'_, 't> {
         if offer.size <= self.widest && !is_shuffled && !offer.set.is_lazy() {
             return self.try_values(offer, offer.set.members(), goals);
         }
-        let is_narrow = offer.size <= if is_shuffled { BROAD.min(self.widest) } else { self.widest };
-        let listed = if is_narrow || offer.size == ENDLESS - 1 { self.evaluator.listable(&offer.set)? } else { None };
+        let is_narrow =
+            offer.size <= if is_shuffled { BROAD.min(self.widest) } else { self.widest };
+        let listed = if is_narrow || offer.size == ENDLESS - 1 {
+            self.evaluator.listable(&offer.set)?
+        } else {
+            None
+        };
         let mut values = match (listed, self.wide) {
             (Some(members), _) => members.to_vec(),
             (None, Wide::Fail) => return Err(Stuck::TooWide),
@@ -160,8 +176,19 @@ impl<'t> Search<'_, 't> {
         self.try_values(offer, values, goals)
     }
 
-    fn try_values(&mut self, offer: &Offer<'t>, values: impl IntoIterator<Item = Value>, goals: &[Goal<'t>]) -> Outcome<()> {
-        let others = || goals.iter().enumerate().filter(|(at, _)| Some(*at) != offer.source).map(|(_, it)| it.clone());
+    fn try_values(
+        &mut self,
+        offer: &Offer<'t>,
+        values: impl IntoIterator<Item = Value>,
+        goals: &[Goal<'t>],
+    ) -> Outcome<()> {
+        let others = || {
+            goals
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| Some(*at) != offer.source)
+                .map(|(_, it)| it.clone())
+        };
         for value in values {
             if self.is_stopped {
                 break;
@@ -172,7 +199,10 @@ impl<'t> Search<'_, 't> {
                         this.bind(*slot, value);
                         others().collect()
                     }
-                    Target::Pattern(term, goal) => [goal.with(Claim::Equals(term, value))].into_iter().chain(others()).collect(),
+                    Target::Pattern(term, goal) => [goal.with(Claim::Equals(term, value))]
+                        .into_iter()
+                        .chain(others())
+                        .collect(),
                 }))
             })?;
         }
@@ -180,7 +210,13 @@ impl<'t> Search<'_, 't> {
     }
 
     /// Searches on with `goals[at]` replaced by each of the lists in turn.
-    fn try_instead(&mut self, goals: &[Goal<'t>], at: usize, mut ways: Vec<Vec<Claim<'t>>>, names: &[Slot]) -> Outcome<()> {
+    fn try_instead(
+        &mut self,
+        goals: &[Goal<'t>],
+        at: usize,
+        mut ways: Vec<Vec<Claim<'t>>>,
+        names: &[Slot],
+    ) -> Outcome<()> {
         if self.wide == Wide::Shuffle {
             self.evaluator.rng.shuffle(&mut ways);
         }
@@ -191,7 +227,14 @@ impl<'t> Search<'_, 't> {
             self.descend(|this| {
                 this.own.extend(names);
                 let replaced = claims.into_iter().map(|claim| goals[at].with(claim));
-                Ok(Some(goals[..at].iter().cloned().chain(replaced).chain(goals[at + 1..].iter().cloned()).collect()))
+                Ok(Some(
+                    goals[..at]
+                        .iter()
+                        .cloned()
+                        .chain(replaced)
+                        .chain(goals[at + 1..].iter().cloned())
+                        .collect(),
+                ))
             })?;
         }
         Ok(())
@@ -208,16 +251,32 @@ impl<'t> Search<'_, 't> {
                             Err(Stuck::Undefined(_)) => return Ok(true),
                             items => items?,
                         };
-                        let part = |term, items: &[Value]| Claim::Equals(term, Value::sequence(items.iter().cloned()));
-                        ((0..=items.len()).map(|cut| vec![part(left, &items[..cut]), part(right, &items[cut..])]).collect(), &[])
+                        let part = |term, items: &[Value]| {
+                            Claim::Equals(term, Value::sequence(items.iter().cloned()))
+                        };
+                        (
+                            (0..=items.len())
+                                .map(|cut| {
+                                    vec![part(left, &items[..cut]), part(right, &items[cut..])]
+                                })
+                                .collect(),
+                            &[],
+                        )
                     }
                     _ => continue,
                 },
-                Claim::Holds(predicate, truth) => match (split(predicate, *truth), &predicate.kind) {
-                    (Some((parts, false)), _) if is_last_resort || self.evaluator.opens.len() == self.first_open => {
+                Claim::Holds(predicate, truth) => match (split(predicate, *truth), &predicate.kind)
+                {
+                    (Some((parts, false)), _)
+                        if is_last_resort || self.evaluator.opens.len() == self.first_open =>
+                    {
                         let way = |last: usize| {
                             let parts = parts[..=last].iter().enumerate();
-                            parts.map(|(at, (part, truth))| Claim::Holds(part, *truth == (at == last))).collect()
+                            parts
+                                .map(|(at, (part, truth))| {
+                                    Claim::Holds(part, *truth == (at == last))
+                                })
+                                .collect()
                         };
                         ((0..parts.len()).map(way).collect(), &[])
                     }
@@ -231,7 +290,9 @@ impl<'t> Search<'_, 't> {
                 },
                 _ => continue,
             };
-            if is_last_resort || ways.len() > 1 && ways.iter().flatten().any(|claim| self.is_narrowing(claim)) {
+            if is_last_resort
+                || ways.len() > 1 && ways.iter().flatten().any(|claim| self.is_narrowing(claim))
+            {
                 return self.try_instead(goals, at, ways, names).map(|()| true);
             }
         }
@@ -242,8 +303,12 @@ impl<'t> Search<'_, 't> {
     fn is_narrowing(&mut self, claim: &Claim<'t>) -> bool {
         let Claim::Holds(predicate, truth) = claim else { return true };
         match (split(predicate, *truth), predicate.as_op()) {
-            (Some((parts, _)), _) => parts.iter().any(|(part, truth)| self.is_narrowing(&Claim::Holds(part, *truth))),
-            (_, Some((Op::Equal, sides))) => *truth && sides.iter().any(|side| self.is_pattern(side)),
+            (Some((parts, _)), _) => {
+                parts.iter().any(|(part, truth)| self.is_narrowing(&Claim::Holds(part, *truth)))
+            }
+            (_, Some((Op::Equal, sides))) => {
+                *truth && sides.iter().any(|side| self.is_pattern(side))
+            }
             _ => false,
         }
     }
@@ -252,23 +317,38 @@ impl<'t> Search<'_, 't> {
     fn by_parts(&mut self, slot: Slot, set: &Value, goals: &[Goal<'t>]) -> Outcome<bool> {
         let spaces = match set.as_op() {
             Some((op @ (Op::Seq | Op::Seq1 | Op::Iseq | Op::Iseq1 | Op::Perm), [items])) => {
-                let (low, high) = self.bounds(goals).get(&Measure::Size(slot)).copied().unwrap_or_default();
+                let (low, high) =
+                    self.bounds(goals).get(&Measure::Size(slot)).copied().unwrap_or_default();
                 let is_plain = matches!(op, Op::Seq | Op::Seq1);
-                let count = self.evaluator.few(items)?.filter(|_| !is_plain).map(|it| it.len() as i128);
+                let count =
+                    self.evaluator.few(items)?.filter(|_| !is_plain).map(|it| it.len() as i128);
                 let low = low.max(count.filter(|_| op == Op::Perm)).unwrap_or(0).max(0);
-                let Some(high) = high.into_iter().chain(count).min().filter(|high| *high < 2000) else { return Ok(false) };
+                let Some(high) = high.into_iter().chain(count).min().filter(|high| *high < 2000)
+                else {
+                    return Ok(false);
+                };
                 let space = if is_plain { Op::TotalFunctions } else { Op::TotalInjections };
-                (low..=high).map(|size| Value::lazy(space, [Value::range(1, size), items.clone()])).collect()
+                (low..=high)
+                    .map(|size| Value::lazy(space, [Value::range(1, size), items.clone()]))
+                    .collect()
             }
             _ => vec![set.clone()],
         };
-        let shapes = spaces.iter().map(|space| self.open_shape(slot, space)).collect::<Outcome<Option<Vec<_>>>>()?;
+        let shapes = spaces
+            .iter()
+            .map(|space| self.open_shape(slot, space))
+            .collect::<Outcome<Option<Vec<_>>>>()?;
         let Some(mut shapes) = shapes else { return Ok(false) };
         if self.wide == Wide::Shuffle {
             self.evaluator.rng.shuffle(&mut shapes);
         }
         if self.wide != Wide::Fail && set.bound().is_none_or(|size| size > self.widest) {
-            let offer = Offer { target: Target::Unknown(slot), set: set.clone(), size: ENDLESS, source: None };
+            let offer = Offer {
+                target: Target::Unknown(slot),
+                set: set.clone(),
+                size: ENDLESS,
+                source: None,
+            };
             let samples = self.evaluator.samples(set);
             self.try_values(&offer, samples, goals)?;
         }

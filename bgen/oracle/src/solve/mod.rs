@@ -87,7 +87,13 @@ pub struct Problem<'t> {
 
 impl<'t> Problem<'t> {
     pub fn new(unknowns: &[Slot], goals: Vec<Goal<'t>>) -> Self {
-        Self { unknowns: unknowns.to_vec(), goals, widest: MOST_MEMBERS, wide: Wide::Fail, assumed: None }
+        Self {
+            unknowns: unknowns.to_vec(),
+            goals,
+            widest: MOST_MEMBERS,
+            wide: Wide::Fail,
+            assumed: None,
+        }
     }
 
     pub fn sampling(unknowns: &[Slot], goals: Vec<Goal<'t>>) -> Self {
@@ -146,7 +152,10 @@ impl Evaluator {
 
 impl<'t> Search<'_, 't> {
     /// Takes one step, which gives the goals that are left, searches on from there, and undoes it.
-    fn descend(&mut self, step: impl FnOnce(&mut Self) -> Outcome<Option<Vec<Goal<'t>>>>) -> Outcome<()> {
+    fn descend(
+        &mut self,
+        step: impl FnOnce(&mut Self) -> Outcome<Option<Vec<Goal<'t>>>>,
+    ) -> Outcome<()> {
         let (bound, named) = (self.trail.len(), self.own.len());
         let (cells, opens) = (self.evaluator.slots.len(), self.evaluator.opens.len());
         self.evaluator.enter()?;
@@ -194,7 +203,8 @@ impl<'t> Search<'_, 't> {
     fn in_scope<T>(&mut self, goal: &Goal<'t>, work: impl FnOnce(&mut Self) -> T) -> T {
         let Some(scope) = &goal.scope else { return work(self) };
         let slots = &mut self.evaluator.slots;
-        let outer: Vec<_> = scope.iter().map(|(slot, it)| slots[*slot].replace(it.clone())).collect();
+        let outer: Vec<_> =
+            scope.iter().map(|(slot, it)| slots[*slot].replace(it.clone())).collect();
         let result = work(self);
         for ((slot, _), old) in scope.iter().zip(outer).rev() {
             self.evaluator.slots[*slot] = old;
@@ -206,7 +216,10 @@ impl<'t> Search<'_, 't> {
     fn arrive(&mut self, goals: &[Goal<'t>]) -> Outcome<()> {
         for goal in goals {
             match (&goal.claim, &mut self.assumed) {
-                (Claim::Broken(Stuck::TooWide | Stuck::Undecided | Stuck::Exhausted, span), Some(assumed)) => {
+                (
+                    Claim::Broken(Stuck::TooWide | Stuck::Undecided | Stuck::Exhausted, span),
+                    Some(assumed),
+                ) => {
                     if !assumed.contains(span) {
                         assumed.push(*span);
                     }

@@ -47,7 +47,11 @@ impl Open {
 
 impl Evaluator {
     pub(super) fn open(&self, slot: Slot) -> Option<&Open> {
-        self.opens.iter().rev().find(|open| open.slot == slot).filter(|_| self.slots[slot].is_none())
+        self.opens
+            .iter()
+            .rev()
+            .find(|open| open.slot == slot)
+            .filter(|_| self.slots[slot].is_none())
     }
 
     /// The cell that `function(argument)` reads.
@@ -67,13 +71,18 @@ impl Evaluator {
             (Op::Dom | Op::Card | Op::Size, [function]) => (function, None, false),
             _ => return Ok(None),
         };
-        let Some(open) = whole.as_slot().and_then(|slot| self.open(slot)).cloned() else { return Ok(None) };
+        let Some(open) = whole.as_slot().and_then(|slot| self.open(slot)).cloned() else {
+            return Ok(None);
+        };
         let Some(key) = key else {
             let keys = Value::Set(open.keys);
             return Ok(match (op, open.form) {
                 (Op::Dom, Form::Total) => Some(keys),
                 (Op::Card, Form::Total) => keys.length().map(|it| Value::int(it as i128)),
-                (_, Form::Total) => keys.length().filter(|it| keys == Value::range(1, *it as i128)).map(|it| Value::int(it as i128)),
+                (_, Form::Total) => keys
+                    .length()
+                    .filter(|it| keys == Value::range(1, *it as i128))
+                    .map(|it| Value::int(it as i128)),
                 _ => None,
             });
         };
@@ -82,17 +91,28 @@ impl Evaluator {
             (Op::Apply, Form::Subset, _) | (_, Form::Subset, true) => return Ok(None),
             (Op::Apply, form, _) => {
                 let cell = self.read(open.cell(&key).ok_or(UNDEFINED)?)?;
-                return if form == Form::Total { Ok(cell) } else { cell.members().next().ok_or(UNDEFINED) }.map(Some);
+                return if form == Form::Total {
+                    Ok(cell)
+                } else {
+                    cell.members().next().ok_or(UNDEFINED)
+                }
+                .map(Some);
             }
             (_, Form::Total, true) => open.cell(&key).is_some(),
             (_, form, _) => {
                 let is_whole_key = is_domain || form == Form::Subset;
-                match open.cell(if is_whole_key { &key } else { key_of(&key) }).map(|it| self.read(it)).transpose()? {
+                match open
+                    .cell(if is_whole_key { &key } else { key_of(&key) })
+                    .map(|it| self.read(it))
+                    .transpose()?
+                {
                     None => false,
                     Some(cell) => match form {
                         Form::Subset => cell == Value::Bool(true),
                         Form::Total => cell == *image_of(&key),
-                        Form::Partial => cell.members().any(|image| is_domain || image == *image_of(&key)),
+                        Form::Partial => {
+                            cell.members().any(|image| is_domain || image == *image_of(&key))
+                        }
                     },
                 }
             }
@@ -106,11 +126,17 @@ impl<'t> Search<'_, 't> {
     pub(super) fn open_shape(&mut self, slot: Slot, set: &Value) -> Outcome<Option<Open>> {
         let truths = Value::set(vec![Value::Bool(false), Value::Bool(true)]);
         let (keys, form, choices, is_injective) = match set.as_op() {
-            Some((Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [base])) => (base.clone(), Form::Subset, truths, false),
+            Some((Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [base])) => {
+                (base.clone(), Form::Subset, truths, false)
+            }
             Some((Op::Difference, [outer, _])) => return self.open_shape(slot, outer),
             Some((op, sides @ [from, to])) => match Space::of(op) {
-                Some(Space { is_functional: false, .. }) => (Value::lazy(Op::Product, sides), Form::Subset, truths, false),
-                Some(Space { is_total: true, is_injective, .. }) => (from.clone(), Form::Total, to.clone(), is_injective),
+                Some(Space { is_functional: false, .. }) => {
+                    (Value::lazy(Op::Product, sides), Form::Subset, truths, false)
+                }
+                Some(Space { is_total: true, is_injective, .. }) => {
+                    (from.clone(), Form::Total, to.clone(), is_injective)
+                }
                 Some(Space { is_injective, .. }) => {
                     let Some(images) = self.evaluator.few(to)? else { return Ok(None) };
                     let choices = images.iter().cloned().map(Value::single).chain([Value::empty()]);
@@ -132,7 +158,8 @@ impl<'t> Search<'_, 't> {
         open.first_cell = self.evaluator.slots.len();
         self.evaluator.slots.resize(open.cells().end, None);
         let cells = open.cells().map(|cell| Goal::of(Claim::Within(cell, open.choices.clone())));
-        let goals = cells.chain(goals.iter().map(|goal| Goal { waits: None, ..goal.clone() })).collect();
+        let goals =
+            cells.chain(goals.iter().map(|goal| Goal { waits: None, ..goal.clone() })).collect();
         self.evaluator.opens.push(open);
         goals
     }
@@ -158,7 +185,9 @@ impl<'t> Search<'_, 't> {
                 let member = |(key, cell): (&Value, &Value)| match open.form {
                     Form::Subset => (*cell == Value::Bool(true)).then(|| key.clone()),
                     Form::Total => Some(Value::pair(key.clone(), cell.clone())),
-                    Form::Partial => cell.members().next().map(|image| Value::pair(key.clone(), image)),
+                    Form::Partial => {
+                        cell.members().next().map(|image| Value::pair(key.clone(), image))
+                    }
                 };
                 let members = open.keys.iter().zip(cells.iter().flatten()).filter_map(member);
                 self.bind(open.slot, Value::Set(members.collect()));

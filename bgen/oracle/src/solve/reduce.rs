@@ -31,7 +31,9 @@ impl<'t> Search<'_, 't> {
     /// Tells whether the goal may still hold. What is left of it goes into `waiting`.
     pub(super) fn reduce(&mut self, goal: &Goal<'t>, waiting: Waiting<'_, 't>) -> Outcome<bool> {
         let (result, span) = match &goal.claim {
-            Claim::Holds(predicate, truth) => (self.holds(goal, predicate, *truth, waiting), predicate.span),
+            Claim::Holds(predicate, truth) => {
+                (self.holds(goal, predicate, *truth, waiting), predicate.span)
+            }
             Claim::Equals(term, value) => (self.equals(goal, term, value, waiting), term.span),
             Claim::Member(term, set) => (self.member(goal, term, set, waiting), term.span),
             Claim::Within(slot, set) => {
@@ -42,7 +44,9 @@ impl<'t> Search<'_, 't> {
         };
         let Err(stuck) = result else { return result };
         match stuck {
-            Stuck::Waiting(slot) if self.is_own(slot) => waiting.push(Goal { waits: Some([slot; 2]), ..goal.clone() }),
+            Stuck::Waiting(slot) if self.is_own(slot) => {
+                waiting.push(Goal { waits: Some([slot; 2]), ..goal.clone() })
+            }
             _ if goal.is_optional && stuck != Stuck::Exhausted => {}
             Stuck::Exhausted if self.evaluator.steps == 0 => return Err(stuck),
             Stuck::Waiting(_) | Stuck::Misread(_) => return Err(stuck),
@@ -52,7 +56,12 @@ impl<'t> Search<'_, 't> {
         Ok(true)
     }
 
-    fn all(&mut self, goal: &Goal<'t>, claims: impl IntoIterator<Item = Claim<'t>>, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn all(
+        &mut self,
+        goal: &Goal<'t>,
+        claims: impl IntoIterator<Item = Claim<'t>>,
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         for claim in claims {
             if !self.reduce(&goal.with(claim), waiting)? {
                 return Ok(false);
@@ -61,36 +70,53 @@ impl<'t> Search<'_, 't> {
         Ok(true)
     }
 
-    fn holds(&mut self, goal: &Goal<'t>, predicate: &'t Term, truth: bool, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn holds(
+        &mut self,
+        goal: &Goal<'t>,
+        predicate: &'t Term,
+        truth: bool,
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         match split(predicate, truth) {
             Some((parts, true)) => {
-                return self.all(goal, parts.into_iter().map(|(part, truth)| Claim::Holds(part, truth)), waiting);
+                return self.all(
+                    goal,
+                    parts.into_iter().map(|(part, truth)| Claim::Holds(part, truth)),
+                    waiting,
+                );
             }
             Some((parts, false)) => return self.one_of(goal, &parts, waiting),
             None => {}
         }
         let claim = match (predicate.as_op(), truth) {
             (Some((Op::Not, [inner])), _) => Claim::Holds(inner, !truth),
-            (Some((Op::Equal, [left, right])), true) | (Some((Op::NotEqual, [left, right])), false) => {
+            (Some((Op::Equal, [left, right])), true)
+            | (Some((Op::NotEqual, [left, right])), false) => {
                 return self.either_side(goal, [left, right], waiting, Claim::Equals);
             }
             (Some((Op::Equivalent, [left, right])), _) => {
-                let claim = |other, known| Claim::Holds(other, (known == Value::Bool(true)) == truth);
+                let claim =
+                    |other, known| Claim::Holds(other, (known == Value::Bool(true)) == truth);
                 return self.either_side(goal, [left, right], waiting, claim);
             }
             (Some((Op::In, [item, set])), true) | (Some((Op::NotIn, [item, set])), false) => {
                 match self.evaluator.value(set) {
                     Ok(set) => Claim::Member(item, set),
-                    Err(_) if !self.evaluator.opens.is_empty() => return Ok(self.evaluator.test(predicate)? == truth),
+                    Err(_) if !self.evaluator.opens.is_empty() => {
+                        return Ok(self.evaluator.test(predicate)? == truth);
+                    }
                     Err(stuck) => return Err(stuck),
                 }
             }
-            (Some((Op::Subset, [part, whole])), true) | (Some((Op::NotSubset, [part, whole])), false) => {
+            (Some((Op::Subset, [part, whole])), true)
+            | (Some((Op::NotSubset, [part, whole])), false) => {
                 Claim::Member(part, Value::lazy(Op::Pow, [self.evaluator.value(whole)?]))
             }
             (Some((Op::StrictSubset, [part, whole])), true) => {
                 let whole = self.evaluator.value(whole)?;
-                let Ok(whole) = self.evaluator.settled(whole) else { return self.evaluator.test(predicate) };
+                let Ok(whole) = self.evaluator.settled(whole) else {
+                    return self.evaluator.test(predicate);
+                };
                 let subsets = [Value::lazy(Op::Pow, [whole.clone()]), Value::single(whole)];
                 Claim::Member(part, Value::lazy(Op::Difference, subsets))
             }
@@ -99,7 +125,13 @@ impl<'t> Search<'_, 't> {
         self.all(goal, [claim], waiting)
     }
 
-    fn decide(&mut self, goal: &Goal<'t>, predicate: &'t Term, truth: bool, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn decide(
+        &mut self,
+        goal: &Goal<'t>,
+        predicate: &'t Term,
+        truth: bool,
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         // What may be assumed must leave some of the budget to the rest.
         let steps = if self.assumed.is_some() { STEPS / 8 } else { u64::MAX };
         let found = self.evaluator.within(steps, |evaluator| evaluator.test(predicate));
@@ -118,7 +150,12 @@ impl<'t> Search<'_, 't> {
     }
 
     /// A `!` as one goal for each case, so that each can prune as soon as its cells have values.
-    fn cases(&mut self, goal: &Goal<'t>, binding: &'t Binding, truth: bool) -> Outcome<Option<Vec<Goal<'t>>>> {
+    fn cases(
+        &mut self,
+        goal: &Goal<'t>,
+        binding: &'t Binding,
+        truth: bool,
+    ) -> Outcome<Option<Vec<Goal<'t>>>> {
         let body = &binding.parts[0];
         let range = match (binding.binder, truth, body.as_op()) {
             (Binder::ForAll, true, Some((Op::Implies, [range, _]))) => range,
@@ -129,8 +166,12 @@ impl<'t> Search<'_, 't> {
         let problem = Problem::new(&binding.names, vec![Goal::holds(range, true).optional()]);
         let problem = Problem { widest: MOST_CASES as u128, ..problem };
         let searched = self.evaluator.solve(problem, &mut |evaluator| {
-            let own = binding.names.iter().filter_map(|&name| Some((name, evaluator.slots[name].clone()?)));
-            let scope = goal.scope.iter().flat_map(|outer| outer.iter().cloned()).chain(own).collect();
+            let own = binding
+                .names
+                .iter()
+                .filter_map(|&name| Some((name, evaluator.slots[name].clone()?)));
+            let scope =
+                goal.scope.iter().flat_map(|outer| outer.iter().cloned()).chain(own).collect();
             cases.push(Goal { scope: Some(scope), ..goal.with(Claim::Holds(body, truth)) });
             if cases.len() > MOST_CASES { Err(Stuck::TooWide) } else { Ok(true) }
         });
@@ -140,20 +181,31 @@ impl<'t> Search<'_, 't> {
         }
     }
 
-    fn one_of(&mut self, goal: &Goal<'t>, parts: &[Signed<'t>], waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn one_of(
+        &mut self,
+        goal: &Goal<'t>,
+        parts: &[Signed<'t>],
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         let mut unsettled = Vec::new();
         for &(part, truth) in parts {
             match self.evaluator.test(part) {
                 Ok(found) if found == truth => return Ok(true),
                 Ok(_) => {}
-                Err(stuck @ (Stuck::Undefined(_) | Stuck::Overflow(_))) if unsettled.is_empty() => return Err(stuck),
+                Err(stuck @ (Stuck::Undefined(_) | Stuck::Overflow(_))) if unsettled.is_empty() => {
+                    return Err(stuck);
+                }
                 Err(stuck) => unsettled.push((part, truth, stuck)),
             }
         }
         match *unsettled {
             [] => Ok(false),
-            [(part, truth, Stuck::Waiting(_))] => self.all(goal, [Claim::Holds(part, truth)], waiting),
-            [(.., Stuck::Waiting(first)), .., (.., Stuck::Waiting(last))] => self.park(goal, [first, last], waiting),
+            [(part, truth, Stuck::Waiting(_))] => {
+                self.all(goal, [Claim::Holds(part, truth)], waiting)
+            }
+            [(.., Stuck::Waiting(first)), .., (.., Stuck::Waiting(last))] => {
+                self.park(goal, [first, last], waiting)
+            }
             [(.., first), ..] => {
                 let mut stuck = unsettled.iter().map(|(.., stuck)| *stuck);
                 Err(stuck.find(|it| matches!(it, Stuck::Waiting(_))).unwrap_or(first))
@@ -181,7 +233,12 @@ impl<'t> Search<'_, 't> {
         }
     }
 
-    fn park(&mut self, goal: &Goal<'t>, waits: [Slot; 2], waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn park(
+        &mut self,
+        goal: &Goal<'t>,
+        waits: [Slot; 2],
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         if let Some(foreign) = waits.into_iter().find(|slot| !self.is_own(*slot)) {
             return Err(Stuck::Waiting(foreign));
         }
@@ -192,13 +249,21 @@ impl<'t> Search<'_, 't> {
     /// The unknown that `term` is: a name, or a cell of an open total function.
     pub(super) fn unknown(&mut self, term: &Term) -> Option<Slot> {
         let slot = match term.as_op() {
-            Some((Op::Apply, [function, argument])) => self.evaluator.open_cell(function, argument)?,
+            Some((Op::Apply, [function, argument])) => {
+                self.evaluator.open_cell(function, argument)?
+            }
             _ => term.as_slot()?,
         };
         (!self.is_bound(slot) && self.is_own(slot)).then_some(slot)
     }
 
-    fn equals(&mut self, goal: &Goal<'t>, term: &'t Term, value: &Value, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn equals(
+        &mut self,
+        goal: &Goal<'t>,
+        term: &'t Term,
+        value: &Value,
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         let stuck = match self.evaluator.value(term) {
             Ok(own) => return self.evaluator.equal(&own, value),
             Err(stuck @ Stuck::Waiting(_)) => stuck,
@@ -210,7 +275,8 @@ impl<'t> Search<'_, 't> {
                 Err(Stuck::Waiting(own)) if own == slot => value.clone(),
                 listed => listed?,
             };
-            let value = if slot >= self.first_cell { self.evaluator.settled(value)? } else { value };
+            let value =
+                if slot >= self.first_cell { self.evaluator.settled(value)? } else { value };
             self.bind(slot, value);
             return Ok(true);
         }
@@ -224,16 +290,26 @@ impl<'t> Search<'_, 't> {
     /// What the parts of `term` must be for it to equal `value`.
     fn inverted(&mut self, term: &'t Term, value: &Value) -> Outcome<Inverse<'t>> {
         if let Kind::Record(fields) = &term.kind {
-            let claims = fields.iter().filter_map(|(label, part)| Some(Claim::Equals(part, value.field(label)?.clone())));
+            let claims = fields
+                .iter()
+                .filter_map(|(label, part)| Some(Claim::Equals(part, value.field(label)?.clone())));
             return Ok(Inverse::Parts(claims.collect()));
         }
         let Some((op, operands)) = term.as_op() else { return Ok(Inverse::Unknown) };
-        let parts = |values: Vec<Value>| Inverse::Parts(operands.iter().zip(values).map(|(part, it)| Claim::Equals(part, it)).collect());
+        let parts = |values: Vec<Value>| {
+            Inverse::Parts(
+                operands.iter().zip(values).map(|(part, it)| Claim::Equals(part, it)).collect(),
+            )
+        };
         let evaluator = &mut *self.evaluator;
         Ok(match (op, operands, value.as_pair()) {
             (Op::Pair, _, Some((first, second))) => parts(vec![first.clone(), second.clone()]),
-            (Op::Bool, [inner], _) => Inverse::Parts(vec![Claim::Holds(inner, *value == Value::Bool(true))]),
-            (Op::Inverse, ..) => parts(vec![evaluator.set_operator(op, std::slice::from_ref(value))?]),
+            (Op::Bool, [inner], _) => {
+                Inverse::Parts(vec![Claim::Holds(inner, *value == Value::Bool(true))])
+            }
+            (Op::Inverse, ..) => {
+                parts(vec![evaluator.set_operator(op, std::slice::from_ref(value))?])
+            }
             (Op::SetOf, _, _) => match evaluator.storable(value.clone())?.length() {
                 Some(length) if length > operands.len() as u128 => Inverse::Impossible,
                 _ => Inverse::Unknown,
@@ -252,20 +328,29 @@ impl<'t> Search<'_, 't> {
                     _ => Inverse::Impossible,
                 }
             }
-            (Op::Add | Op::Subtract | Op::Multiply | Op::Negate | Op::Succ | Op::Pred, [_, ..], _) => {
-                match self.linear_solution(term, value) {
-                    Some((slot, Some(root))) => {
-                        Inverse::Parts(vec![Claim::Within(slot, Value::single(root)), Claim::Equals(term, value.clone())])
-                    }
-                    Some((_, None)) => Inverse::Impossible,
-                    None => Inverse::Unknown,
-                }
-            }
+            (
+                Op::Add | Op::Subtract | Op::Multiply | Op::Negate | Op::Succ | Op::Pred,
+                [_, ..],
+                _,
+            ) => match self.linear_solution(term, value) {
+                Some((slot, Some(root))) => Inverse::Parts(vec![
+                    Claim::Within(slot, Value::single(root)),
+                    Claim::Equals(term, value.clone()),
+                ]),
+                Some((_, None)) => Inverse::Impossible,
+                None => Inverse::Unknown,
+            },
             _ => Inverse::Unknown,
         })
     }
 
-    fn member(&mut self, goal: &Goal<'t>, term: &'t Term, set: &Value, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn member(
+        &mut self,
+        goal: &Goal<'t>,
+        term: &'t Term,
+        set: &Value,
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         let stuck = match self.evaluator.value(term) {
             Ok(member) => return self.evaluator.contains(set, &member),
             Err(stuck @ Stuck::Waiting(_)) => stuck,
@@ -277,15 +362,21 @@ impl<'t> Search<'_, 't> {
                 vec![Claim::Member(left, from.clone()), Claim::Member(right, to.clone())]
             }
             (_, Some((Op::Pair, [left, right])), _) => {
-                let narrowed = match (self.evaluator.settled_value(left), self.evaluator.settled_value(right)) {
-                    (Ok(key), _) => self.evaluator.images(set, &key).map(|it| Claim::Member(right, it)),
-                    (_, Ok(image)) => self.evaluator.preimages(set, &image).map(|it| Claim::Member(left, it)),
-                    (_, Err(Stuck::Waiting(second))) => {
-                        let Stuck::Waiting(first) = stuck else { return Err(stuck) };
-                        return self.park(goal, [first, second], waiting);
-                    }
-                    _ => return Err(stuck),
-                };
+                let narrowed =
+                    match (self.evaluator.settled_value(left), self.evaluator.settled_value(right))
+                    {
+                        (Ok(key), _) => {
+                            self.evaluator.images(set, &key).map(|it| Claim::Member(right, it))
+                        }
+                        (_, Ok(image)) => {
+                            self.evaluator.preimages(set, &image).map(|it| Claim::Member(left, it))
+                        }
+                        (_, Err(Stuck::Waiting(second))) => {
+                            let Stuck::Waiting(first) = stuck else { return Err(stuck) };
+                            return self.park(goal, [first, second], waiting);
+                        }
+                        _ => return Err(stuck),
+                    };
                 vec![narrowed.map_err(|_| stuck)?]
             }
             _ => return Err(stuck),
@@ -293,7 +384,13 @@ impl<'t> Search<'_, 't> {
         self.all(goal, claims, waiting)
     }
 
-    fn within(&mut self, goal: &Goal<'t>, slot: Slot, set: &Value, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+    fn within(
+        &mut self,
+        goal: &Goal<'t>,
+        slot: Slot,
+        set: &Value,
+        waiting: Waiting<'_, 't>,
+    ) -> Outcome<bool> {
         if let Some(value) = self.evaluator.slots[slot].clone() {
             return self.evaluator.contains(set, &value);
         }

@@ -20,8 +20,10 @@ impl Evaluator {
         let mut candidates: Vec<_> = hints.cloned().collect();
         if let Value::Range(range) = set {
             let near = range.nearest_zero();
-            let ends = [range.low, range.high].into_iter().filter(|end| end.unsigned_abs() < 1 << 126);
-            candidates.extend([near, near.saturating_add(1)].into_iter().chain(ends).map(Value::int));
+            let ends =
+                [range.low, range.high].into_iter().filter(|end| end.unsigned_abs() < 1 << 126);
+            candidates
+                .extend([near, near.saturating_add(1)].into_iter().chain(ends).map(Value::int));
         }
         candidates.extend((1..DRAWN).filter_map(|_| self.draw(set)).chain([model]));
         let mut found = Vec::new();
@@ -41,9 +43,12 @@ impl Evaluator {
     fn drawn(&mut self, set: &Value) -> Option<Value> {
         let (op, operands) = match (set, set.as_lazy()) {
             (Value::Range(range), _) => return Some(Value::int(self.draw_integer(**range))),
-            (_, None) => return set.length().filter(|it| *it > 0).map(|it| set.member(self.rng.u128(..it))),
+            (_, None) => {
+                return set.length().filter(|it| *it > 0).map(|it| set.member(self.rng.u128(..it)));
+            }
             (_, Some(Lazy::Struct(fields))) => {
-                let fields = fields.iter().map(|(label, set)| Some((label.clone(), self.draw(set)?)));
+                let fields =
+                    fields.iter().map(|(label, set)| Some((label.clone(), self.draw(set)?)));
                 return fields.collect::<Option<_>>().map(Value::Record);
             }
             (_, Some(Lazy::Closure(closure))) => {
@@ -53,17 +58,22 @@ impl Evaluator {
             (_, Some(Lazy::Op(op, operands))) => (*op, operands.as_slice()),
         };
         match (op, operands) {
-            (Op::StringSet, _) => Some(Value::String(["", "a", "b", "two words"][self.rng.usize(..4)].into())),
+            (Op::StringSet, _) => {
+                Some(Value::String(["", "a", "b", "two words"][self.rng.usize(..4)].into()))
+            }
             (Op::Product, [left, right]) => Some(Value::pair(self.draw(left)?, self.draw(right)?)),
             (Op::Union | Op::Intersection, _) => {
                 let side = self.rng.usize(..operands.len());
                 self.draw(&operands[side])
             }
             (Op::Difference, [left, _]) => self.draw(left),
-            (Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [base]) => Some(Value::set(self.draw_some(base))),
+            (Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [base]) => {
+                Some(Value::set(self.draw_some(base)))
+            }
             (Op::Seq | Op::Seq1, [base]) => Some(Value::sequence(self.draw_some(base))),
             (Op::Iseq | Op::Iseq1 | Op::Perm, [base]) => {
-                let chosen = if op == Op::Perm { base.clone() } else { Value::set(self.draw_some(base)) };
+                let chosen =
+                    if op == Op::Perm { base.clone() } else { Value::set(self.draw_some(base)) };
                 let mut items = self.few(&chosen).ok()??.to_vec();
                 self.rng.shuffle(&mut items);
                 Some(Value::sequence(items))
@@ -80,9 +90,15 @@ impl Evaluator {
 
     fn draw_relation(&mut self, space: Space, from: &Value, to: &Value) -> Option<Value> {
         if !space.is_functional {
-            return Some(Value::set(self.draw_some(&Value::lazy(Op::Product, [from.clone(), to.clone()]))));
+            return Some(Value::set(
+                self.draw_some(&Value::lazy(Op::Product, [from.clone(), to.clone()])),
+            ));
         }
-        let keys = if space.is_total { self.settled(from.clone()).ok()? } else { Value::set(self.draw_some(from)) };
+        let keys = if space.is_total {
+            self.settled(from.clone()).ok()?
+        } else {
+            Value::set(self.draw_some(from))
+        };
         let count = usize::try_from(keys.length()?).ok().filter(|count| *count < 1 << 60)?;
         if count > MOST_CELLS {
             let mut table = Table::filled(vec![keys], self.draw(to)?);
@@ -99,15 +115,21 @@ impl Evaluator {
             images.push(self.draw(to)?);
         }
         self.rng.shuffle(&mut images);
-        Some(Value::set(keys.members().zip(images).map(|(key, image)| Value::pair(key, image)).collect()))
+        Some(Value::set(
+            keys.members().zip(images).map(|(key, image)| Value::pair(key, image)).collect(),
+        ))
     }
 
     /// Small numbers, the ends and the hints are the likeliest to matter.
     fn draw_integer(&mut self, range: Interval) -> i128 {
         let near = range.nearest_zero();
-        let range = Interval::new(range.low.max(near.saturating_sub(1 << 64)), range.high.min(near.saturating_add(1 << 64)));
+        let range = Interval::new(
+            range.low.max(near.saturating_sub(1 << 64)),
+            range.high.min(near.saturating_add(1 << 64)),
+        );
         let hint = (!self.hints.is_empty()).then(|| self.rng.usize(..self.hints.len()));
-        let hint = hint.map(|at| &self.hints[at]).filter(|it| it.is_integer()).and_then(Value::ordinal);
+        let hint =
+            hint.map(|at| &self.hints[at]).filter(|it| it.is_integer()).and_then(Value::ordinal);
         let number = match self.rng.u8(..10) {
             0..=3 => near.saturating_add(self.rng.i128(-3..10)),
             4 => near.saturating_add(self.rng.i128(-100..1000)),
@@ -123,13 +145,24 @@ impl Evaluator {
 fn is_alike(left: &Value, right: &Value) -> bool {
     match (left, right) {
         (Value::Element(left, _), Value::Element(right, _)) => left == right,
-        (Value::Pair(left), Value::Pair(right)) => is_alike(&left.0, &right.0) && is_alike(&left.1, &right.1),
+        (Value::Pair(left), Value::Pair(right)) => {
+            is_alike(&left.0, &right.0) && is_alike(&left.1, &right.1)
+        }
         (Value::Record(left), Value::Record(right)) => {
-            left.len() == right.len() && left.iter().zip(right.iter()).all(|(own, other)| own.0 == other.0 && is_alike(&own.1, &other.1))
+            left.len() == right.len()
+                && left
+                    .iter()
+                    .zip(right.iter())
+                    .all(|(own, other)| own.0 == other.0 && is_alike(&own.1, &other.1))
         }
-        _ if left.length().is_some() && right.length().is_some() => {
-            left.members().zip(right.members()).next().is_none_or(|(own, other)| is_alike(&own, &other))
+        _ if left.length().is_some() && right.length().is_some() => left
+            .members()
+            .zip(right.members())
+            .next()
+            .is_none_or(|(own, other)| is_alike(&own, &other)),
+        _ => {
+            (left.is_integer() && right.is_integer())
+                || std::mem::discriminant(left) == std::mem::discriminant(right)
         }
-        _ => (left.is_integer() && right.is_integer()) || std::mem::discriminant(left) == std::mem::discriminant(right),
     }
 }

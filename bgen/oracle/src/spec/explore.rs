@@ -107,7 +107,8 @@ struct Met {
 impl Exploration {
     /// Finds the initial states.
     pub fn new(model: &Rc<Model>, limits: Limits) -> Self {
-        let most = WIDEST.min(limits.states).min(limits.bytes / (OVERHEAD * (1 + model.constants.len())));
+        let most =
+            WIDEST.min(limits.states).min(limits.bytes / (OVERHEAD * (1 + model.constants.len())));
         let (setups, failure) = match Setups::find(model, &Given::default(), most) {
             Ok(setups) => (setups, None),
             Err(stop) => (Setups::default(), Some(stop)),
@@ -116,7 +117,12 @@ impl Exploration {
         model.variables.iter().enumerate().for_each(|(at, slot)| positions[*slot] = Some(at));
         let mut exploration = Self {
             shortfall: setups.sampled.map(Shortfall::Sampled),
-            stepper: Stepper::new(model, setups, WIDEST.min(limits.bytes / (4 * OVERHEAD)), Allowance::Passes(PASSES)),
+            stepper: Stepper::new(
+                model,
+                setups,
+                WIDEST.min(limits.bytes / (4 * OVERHEAD)),
+                Allowance::Passes(PASSES),
+            ),
             limits,
             values: IndexSet::default(),
             states: IndexSet::default(),
@@ -139,7 +145,8 @@ impl Exploration {
     fn initialise(&mut self, mut failure: Option<Stop>) {
         for setup in 0..self.stepper.setups.len() {
             self.stepper.enter(setup, []);
-            let step = Step { operation: None, inputs: self.parameters(setup), outputs: Vec::new() };
+            let step =
+                Step { operation: None, inputs: self.parameters(setup), outputs: Vec::new() };
             let mut before = vec![0; 1 + self.stepper.model.variables.len()];
             before[0] = setup as u32;
             failure = self.take(None, &before, &step).or(failure);
@@ -170,7 +177,11 @@ impl Exploration {
     /// The number of valuations of the constants, which is 0 without any.
     pub fn setup_count(&self) -> usize {
         let model = self.model();
-        if model.constants.is_empty() && model.parameters.is_empty() { 0 } else { self.setups().len() }
+        if model.constants.is_empty() && model.parameters.is_empty() {
+            0
+        } else {
+            self.setups().len()
+        }
     }
 
     pub fn state_count(&self) -> usize {
@@ -180,19 +191,35 @@ impl Exploration {
     /// What a state's variables hold, and its constants if those vary.
     pub fn valuation(&self, state: usize) -> Vec<(Slot, &Value)> {
         let (model, key, setups) = (self.model(), &self.states[state], self.setups());
-        let varies = |slot: &&Slot| (1..setups.len()).any(|other| setups.value(other, **slot) != setups.value(0, **slot));
+        let varies = |slot: &&Slot| {
+            (1..setups.len()).any(|other| setups.value(other, **slot) != setups.value(0, **slot))
+        };
         let constants = model.parameters.iter().chain(&model.constants).filter(varies);
-        let constants = constants.filter_map(|slot| Some((*slot, setups.value(key[0] as usize, *slot)?)));
-        constants.chain(model.variables.iter().zip(&key[1..]).map(|(slot, at)| (*slot, &self.values[*at as usize]))).collect()
+        let constants =
+            constants.filter_map(|slot| Some((*slot, setups.value(key[0] as usize, *slot)?)));
+        constants
+            .chain(
+                model
+                    .variables
+                    .iter()
+                    .zip(&key[1..])
+                    .map(|(slot, at)| (*slot, &self.values[*at as usize])),
+            )
+            .collect()
     }
 
     fn parameters(&self, setup: usize) -> Vec<Value> {
-        self.model().parameters.iter().filter_map(|slot| self.setups().value(setup, *slot).cloned()).collect()
+        self.model()
+            .parameters
+            .iter()
+            .filter_map(|slot| self.setups().value(setup, *slot).cloned())
+            .collect()
     }
 
     fn enter(&mut self, state: usize) -> Box<[u32]> {
         let key = self.states[state].clone();
-        self.stepper.enter(key[0] as usize, key[1..].iter().map(|at| self.values[*at as usize].clone()));
+        self.stepper
+            .enter(key[0] as usize, key[1..].iter().map(|at| self.values[*at as usize].clone()));
         key
     }
 
@@ -220,7 +247,9 @@ impl Exploration {
             });
             for inputs in rows {
                 let step = Step { operation: Some(operation), inputs, outputs: Vec::new() };
-                is_doubtful |= self.take(Some(state), &key, &step).is_some_and(|it| !matches!(it, Stop::Blocked(_)));
+                is_doubtful |= self
+                    .take(Some(state), &key, &step)
+                    .is_some_and(|it| !matches!(it, Stop::Blocked(_)));
                 if self.is_stopped {
                     return false;
                 }
@@ -230,8 +259,15 @@ impl Exploration {
         if self.transitions == known && !is_doubtful {
             self.deadlocks += 1;
             if !model.interface.is_empty() {
-                let (span, message) = (model.instances[0].span, "no operation is enabled".to_owned());
-                self.report(Met { fault: Fault::Deadlock, span, message, state: Some(state), last: None });
+                let (span, message) =
+                    (model.instances[0].span, "no operation is enabled".to_owned());
+                self.report(Met {
+                    fault: Fault::Deadlock,
+                    span,
+                    message,
+                    state: Some(state),
+                    last: None,
+                });
             }
         }
         true
@@ -245,59 +281,83 @@ impl Exploration {
 
     /// Records each way in which one call can go, and gives a reason why one did not.
     fn take(&mut self, from: Option<usize>, before: &[u32], step: &Step) -> Option<Stop> {
-        let Self { stepper, values, states, parents, is_broken, positions, bytes, limits, .. } = self;
-        let (mut reached, mut flaws, mut stops, mut shortfall) = (Vec::new(), Vec::new(), Vec::new(), None);
+        let Self { stepper, values, states, parents, is_broken, positions, bytes, limits, .. } =
+            self;
+        let (mut reached, mut flaws, mut stops, mut shortfall) =
+            (Vec::new(), Vec::new(), Vec::new(), None);
         let (mut key, model) = (before.to_vec(), Rc::clone(&stepper.model));
-        stepper.each_way(|run| run.step(step.operation, &step.inputs), |stepper, result| {
-            let outputs = match result {
-                Ok(outputs) => outputs,
-                Err(stop) => {
-                    stops.extend((stops.len() < 100).then_some(stop));
-                    return true;
+        stepper.each_way(
+            |run| run.step(step.operation, &step.inputs),
+            |stepper, result| {
+                let outputs = match result {
+                    Ok(outputs) => outputs,
+                    Err(stop) => {
+                        stops.extend((stops.len() < 100).then_some(stop));
+                        return true;
+                    }
+                };
+                key.copy_from_slice(before);
+                for (slot, _) in stepper.store.written() {
+                    let (Some(at), Some(value)) = (positions[*slot], stepper.store.get(*slot))
+                    else {
+                        continue;
+                    };
+                    if value.is_lazy() {
+                        stops.push(Stop::Undecided(model.data[*slot].span));
+                        return false;
+                    }
+                    key[1 + at] = values.get_index_of(value).unwrap_or_else(|| {
+                        *bytes += OVERHEAD + value.weight();
+                        values.insert_full(value.clone()).0
+                    }) as u32;
                 }
-            };
-            key.copy_from_slice(before);
-            for (slot, _) in stepper.store.written() {
-                let (Some(at), Some(value)) = (positions[*slot], stepper.store.get(*slot)) else { continue };
-                if value.is_lazy() {
-                    stops.push(Stop::Undecided(model.data[*slot].span));
+                let known = states.get_index_of(key.as_slice());
+                if known.is_none() && (states.len() >= limits.states || *bytes > limits.bytes) {
+                    shortfall = Some(if *bytes > limits.bytes {
+                        Shortfall::Memory
+                    } else {
+                        Shortfall::States
+                    });
                     return false;
                 }
-                key[1 + at] = values.get_index_of(value).unwrap_or_else(|| {
-                    *bytes += OVERHEAD + value.weight();
-                    values.insert_full(value.clone()).0
-                }) as u32;
-            }
-            let known = states.get_index_of(key.as_slice());
-            if known.is_none() && (states.len() >= limits.states || *bytes > limits.bytes) {
-                shortfall = Some(if *bytes > limits.bytes { Shortfall::Memory } else { Shortfall::States });
-                return false;
-            }
-            let to = known.unwrap_or_else(|| {
-                let flaw = stepper.flaw(from.is_none());
-                *bytes += OVERHEAD + size_of_val(key.as_slice());
-                parents.push(from.zip(step.operation).map(|(state, operation)| (state as u32, operation as u32)));
-                is_broken.push(flaw.is_some());
-                flaws.extend(flaw.map(|flaw| (flaw, states.len())));
-                states.insert_full(key.as_slice().into()).0
-            });
-            reached.push((to, outputs));
-            true
-        });
+                let to = known.unwrap_or_else(|| {
+                    let flaw = stepper.flaw(from.is_none());
+                    *bytes += OVERHEAD + size_of_val(key.as_slice());
+                    parents.push(
+                        from.zip(step.operation)
+                            .map(|(state, operation)| (state as u32, operation as u32)),
+                    );
+                    is_broken.push(flaw.is_some());
+                    flaws.extend(flaw.map(|flaw| (flaw, states.len())));
+                    states.insert_full(key.as_slice().into()).0
+                });
+                reached.push((to, outputs));
+                true
+            },
+        );
         reached.sort();
         reached.dedup();
         self.transitions += reached.len() as u64;
         let room = self.limits.edges.saturating_sub(self.edges.len());
-        self.edges.extend(reached.into_iter().take(room).map(|(to, outputs)| (from, Step { outputs, ..step.clone() }, to)));
+        self.edges.extend(
+            reached
+                .into_iter()
+                .take(room)
+                .map(|(to, outputs)| (from, Step { outputs, ..step.clone() }, to)),
+        );
         if from.is_none() {
             self.note_sampling();
         }
         self.is_stopped = shortfall.is_some();
         let undecided = self.stepper.assumed.first().map(|span| Shortfall::Undecided(*span));
         self.shortfall = shortfall.or(self.shortfall.take()).or(undecided);
-        let (reports, place) = (self.violations.len(), step.operation.map_or(model.instances[0].span, |it| model.routines[it].span));
+        let (reports, place) = (
+            self.violations.len(),
+            step.operation.map_or(model.instances[0].span, |it| model.routines[it].span),
+        );
         for (flaw, state) in flaws {
-            let fault = if let Flaw::Broken(..) = flaw { Fault::Invariant } else { Fault::Definedness };
+            let fault =
+                if let Flaw::Broken(..) = flaw { Fault::Invariant } else { Fault::Definedness };
             if let Stop::Fault(span, message) = flaw.into() {
                 self.report(Met { fault, span, message, state: Some(state), last: None });
             }
@@ -314,8 +374,12 @@ impl Exploration {
 
     fn stopped(&mut self, stop: Stop, state: Option<usize>, last: Option<Step>, place: Span) {
         match stop {
-            Stop::Fault(span, message) => self.report(Met { fault: Fault::Definedness, span, message, state, last }),
-            Stop::Undecided(span) => self.shortfall = self.shortfall.take().or(Some(Shortfall::Undecided(span))),
+            Stop::Fault(span, message) => {
+                self.report(Met { fault: Fault::Definedness, span, message, state, last })
+            }
+            Stop::Undecided(span) => {
+                self.shortfall = self.shortfall.take().or(Some(Shortfall::Undecided(span)))
+            }
             _ => self.shortfall = self.shortfall.take().or(Some(Shortfall::Undecided(place))),
         }
     }
@@ -325,7 +389,9 @@ impl Exploration {
             return;
         }
         let is_last_faulty = last.is_some() || state.is_some_and(|state| self.is_broken[state]);
-        let path: Vec<usize> = std::iter::successors(state, |it| self.parents[*it].map(|(from, _)| from as usize)).collect();
+        let path: Vec<usize> =
+            std::iter::successors(state, |it| self.parents[*it].map(|(from, _)| from as usize))
+                .collect();
         let trace = path.into_iter().rev().map(|state| self.step_to(state)).chain(last).collect();
         self.violations.push(Violation { fault, span, message, trace, is_last_faulty, state });
     }
@@ -333,16 +399,24 @@ impl Exploration {
     /// Finds again the call that first led to a state, since keeping each would fill the memory.
     fn step_to(&mut self, state: usize) -> Step {
         let Some((from, operation)) = self.parents[state] else {
-            return Step { operation: None, inputs: self.parameters(self.states[state][0] as usize), outputs: Vec::new() };
+            return Step {
+                operation: None,
+                inputs: self.parameters(self.states[state][0] as usize),
+                outputs: Vec::new(),
+            };
         };
-        let wanted: Vec<Value> = self.states[state][1..].iter().map(|at| self.values[*at as usize].clone()).collect();
+        let wanted: Vec<Value> =
+            self.states[state][1..].iter().map(|at| self.values[*at as usize].clone()).collect();
         let (operation, mut found) = (operation as usize, None);
         self.enter(from as usize);
         for inputs in self.stepper.inputs(operation).unwrap_or_default() {
-            self.stepper.each_way(|run| run.step(Some(operation), &inputs), |stepper, result| {
-                found = result.ok().filter(|_| stepper.state().eq(wanted.iter().cloned()));
-                found.is_none()
-            });
+            self.stepper.each_way(
+                |run| run.step(Some(operation), &inputs),
+                |stepper, result| {
+                    found = result.ok().filter(|_| stepper.state().eq(wanted.iter().cloned()));
+                    found.is_none()
+                },
+            );
             if let Some(outputs) = found {
                 return Step { operation: Some(operation), inputs, outputs };
             }

@@ -91,7 +91,8 @@ impl Follower {
 
     /// Back to before the start.
     pub fn rewind(&mut self) {
-        self.states = (0..self.setups().len()).map(|setup| State { setup, variables: Vec::new() }).collect();
+        self.states =
+            (0..self.setups().len()).map(|setup| State { setup, variables: Vec::new() }).collect();
         self.doubt = self.setups().sampled.map(Stop::Undecided);
     }
 
@@ -126,7 +127,12 @@ impl Follower {
     /// `arguments` are the inputs, and any outputs that come with a value. `seen` are values that
     /// outputs and variables have been seen to end with: only the successes that may agree with
     /// them are sure to be listed, and the refusals say nothing.
-    pub fn call(&mut self, id: RoutineId, arguments: &[(Slot, Value)], seen: &[(Slot, Value)]) -> Outcomes {
+    pub fn call(
+        &mut self,
+        id: RoutineId,
+        arguments: &[(Slot, Value)],
+        seen: &[(Slot, Value)],
+    ) -> Outcomes {
         self.outcomes(false, |run| {
             run.bind(id, arguments.to_vec(), None)?;
             run.admit_types(id)?;
@@ -135,17 +141,29 @@ impl Follower {
         })
     }
 
-    fn outcomes(&mut self, is_start: bool, mut step: impl FnMut(&mut Run<'_>) -> Result<Outputs, Stop>) -> Outcomes {
+    fn outcomes(
+        &mut self,
+        is_start: bool,
+        mut step: impl FnMut(&mut Run<'_>) -> Result<Outputs, Stop>,
+    ) -> Outcomes {
         let (mut outcomes, mut runs) = (Outcomes::default(), 0);
         let deadline = Instant::now() + self.patience;
         self.stepper.time = Allowance::Until(deadline);
         for state in &self.states {
-            let (mut refusal, mut fault, mut doubt, known) = (None, None, None, outcomes.successes.len());
+            let (mut refusal, mut fault, mut doubt, known) =
+                (None, None, None, outcomes.successes.len());
             self.stepper.enter(state.setup, state.variables.iter().cloned());
             self.stepper.each_way(&mut step, |stepper, result| {
-                match result.and_then(|outputs| stepper.flaw(is_start).map_or(Ok(outputs), |flaw| Err(flaw.into()))) {
-                    Ok(outputs) => outcomes.successes.push((outputs, State { setup: state.setup, variables: stepper.state().collect() })),
-                    Err(stop @ (Stop::Refused(..) | Stop::Blocked(_))) => refusal = refusal.take().or(Some(stop)),
+                match result.and_then(|outputs| {
+                    stepper.flaw(is_start).map_or(Ok(outputs), |flaw| Err(flaw.into()))
+                }) {
+                    Ok(outputs) => outcomes.successes.push((
+                        outputs,
+                        State { setup: state.setup, variables: stepper.state().collect() },
+                    )),
+                    Err(stop @ (Stop::Refused(..) | Stop::Blocked(_))) => {
+                        refusal = refusal.take().or(Some(stop))
+                    }
                     Err(stop @ Stop::Fault(..)) => fault = fault.take().or(Some(stop)),
                     Err(stop) => doubt = Some(stop),
                 }
@@ -157,11 +175,16 @@ impl Follower {
                 !is_over
             });
             let doubt = doubt.or(self.stepper.record.choices.sampled.take().map(Stop::Undecided));
-            let is_refused = doubt.is_none() && fault.is_none() && outcomes.successes.len() == known;
-            outcomes.refusals.extend(refusal.filter(|_| is_refused).map(|stop| (stop, state.clone())));
+            let is_refused =
+                doubt.is_none() && fault.is_none() && outcomes.successes.len() == known;
+            outcomes
+                .refusals
+                .extend(refusal.filter(|_| is_refused).map(|stop| (stop, state.clone())));
             outcomes.faults.extend(fault.map(|stop| (stop, state.clone())));
             outcomes.doubt = outcomes.doubt.or(doubt);
-            if (runs > MOST_RUNS || Instant::now() > deadline) && !std::ptr::eq(state, &self.states[self.states.len() - 1]) {
+            if (runs > MOST_RUNS || Instant::now() > deadline)
+                && !std::ptr::eq(state, &self.states[self.states.len() - 1])
+            {
                 outcomes.doubt = Some(Stop::Endless);
                 break;
             }
@@ -195,7 +218,11 @@ impl Follower {
                 self.stepper.enter(state.setup, state.variables.iter().cloned());
                 self.stepper.flaw(true).is_none()
             }
-            None => self.stepper.setups.value(state.setup, slot).is_none_or(|constant| constant == value),
+            None => self
+                .stepper
+                .setups
+                .value(state.setup, slot)
+                .is_none_or(|constant| constant == value),
         });
         let is_possible = !states.is_empty();
         if is_possible {
@@ -211,7 +238,10 @@ impl Follower {
         let evaluator = self.first_state();
         evaluator.steps = STEPS / 200;
         _ = evaluator.solve(Problem { wide: Wide::Shuffle, ..problem }, &mut |evaluator| {
-            let inputs = model.routines[id].inputs.iter().map(|slot| evaluator.read(*slot).and_then(|it| evaluator.settled(it)));
+            let inputs = model.routines[id]
+                .inputs
+                .iter()
+                .map(|slot| evaluator.read(*slot).and_then(|it| evaluator.settled(it)));
             found = inputs.collect::<Result<_, _>>().ok();
             Ok(false)
         });
@@ -233,19 +263,33 @@ impl Follower {
 
     /// The members of a deferred set.
     pub fn carrier(&self, set: bgen_front::typing::SetId) -> Option<&Value> {
-        let mut carriers = self.model().carriers.iter().filter(|((instance, own), _)| *own == set && instance.is_none_or(|it| it == 0));
+        let mut carriers = self
+            .model()
+            .carriers
+            .iter()
+            .filter(|((instance, own), _)| *own == set && instance.is_none_or(|it| it == 0));
         self.setups().value(self.states[0].setup, *carriers.next()?.1)
     }
 
     /// The set that the text declares a datum to be in, which tells the indices of an array.
     pub fn declared_set(&mut self, slot: Slot) -> Option<Value> {
         let model = Rc::clone(self.model());
-        let guards = model.routines.iter().flat_map(|it| it.guard.iter().map(|it| &it.formula).chain(&it.typing));
-        let formulas = guards.chain(&model.invariants).chain(&model.properties).map(|it| (&it.term, slot));
+        let guards = model
+            .routines
+            .iter()
+            .flat_map(|it| it.guard.iter().map(|it| &it.formula).chain(&it.typing));
+        let formulas =
+            guards.chain(&model.invariants).chain(&model.properties).map(|it| (&it.term, slot));
         let mut chosen = Vec::new();
-        model.routines.iter().flat_map(|it| &it.body).for_each(|body| choices_of(body, slot, &mut chosen));
+        model
+            .routines
+            .iter()
+            .flat_map(|it| &it.body)
+            .for_each(|body| choices_of(body, slot, &mut chosen));
         formulas.chain(chosen).find_map(|(term, slot)| match term.as_op()? {
-            (Op::In, [item, set]) if item.as_slot() == Some(slot) => self.first_state().value(set).ok(),
+            (Op::In, [item, set]) if item.as_slot() == Some(slot) => {
+                self.first_state().value(set).ok()
+            }
             _ => None,
         })
     }
@@ -261,12 +305,19 @@ fn choices_of<'t>(code: &'t Code, target: Slot, found: &mut Vec<(&'t Term, Slot)
     match &code.kind {
         Action::Any(any) => {
             if let Action::Assign(pairs) = &any.body.kind {
-                let names = pairs.iter().filter(|(it, _)| it.term.as_slot() == Some(target)).filter_map(|(_, it)| it.term.as_slot());
-                names.for_each(|name| found.extend(any.conditions.iter().map(|it| (&it.formula.term, name))));
+                let names = pairs
+                    .iter()
+                    .filter(|(it, _)| it.term.as_slot() == Some(target))
+                    .filter_map(|(_, it)| it.term.as_slot());
+                names.for_each(|name| {
+                    found.extend(any.conditions.iter().map(|it| (&it.formula.term, name)))
+                });
             }
             choices_of(&any.body, target, found);
         }
-        Action::Parallel(parts) | Action::Sequence(parts) => parts.iter().for_each(|part| choices_of(part, target, found)),
+        Action::Parallel(parts) | Action::Sequence(parts) => {
+            parts.iter().for_each(|part| choices_of(part, target, found))
+        }
         _ => {}
     }
 }

@@ -47,7 +47,10 @@ impl Setups {
         let mut failure = None;
         for sized in sizings(model, given.prefers_int) {
             match Self::with_sets(model, given, sized, most) {
-                Ok(setups) if given.prefers_int && !setups.assumed.is_empty() && setups.rests_on_int(model) => {}
+                Ok(setups)
+                    if given.prefers_int
+                        && !setups.assumed.is_empty()
+                        && setups.rests_on_int(model) => {}
                 Ok(setups) => return Ok(setups),
                 Err(stop) => failure = failure.filter(|_| !given.prefers_int).or(Some(stop)),
             }
@@ -58,7 +61,11 @@ impl Setups {
     /// Whether a conjunct that could not be decided speaks of a set that stands for INT.
     fn rests_on_int(&self, model: &Model) -> bool {
         let mut rests = false;
-        let is_int = |slot: Slot| self.sized.iter().any(|(set, it)| *set == slot && it.length() > Some(LARGEST_SIZE as u128));
+        let is_int = |slot: Slot| {
+            self.sized
+                .iter()
+                .any(|(set, it)| *set == slot && it.length() > Some(LARGEST_SIZE as u128))
+        };
         for formula in model.properties.iter().filter(|it| self.assumed.contains(&it.term.span)) {
             if let Some((Op::Equal, sides)) = formula.term.as_op() {
                 rests |= sides.iter().filter_map(Term::as_slot).any(is_int);
@@ -67,13 +74,22 @@ impl Setups {
         rests
     }
 
-    fn with_sets(model: &Rc<Model>, given: &Given, sized: Vec<(Slot, Value)>, most: usize) -> Result<Self, Stop> {
+    fn with_sets(
+        model: &Rc<Model>,
+        given: &Given,
+        sized: Vec<(Slot, Value)>,
+        most: usize,
+    ) -> Result<Self, Stop> {
         let mut evaluator = Evaluator::new(Rc::clone(model));
         evaluator.hints.clone_from(&given.hints);
         evaluator.steps = if model.open_sets.is_empty() { 8 * STEPS } else { STEPS };
         let fixed: Vec<_> = sized.iter().chain(&given.values).cloned().collect();
         fixed.iter().for_each(|(slot, value)| evaluator.slots[*slot] = Some(value.clone()));
-        let open = model.parameters.iter().chain(&model.constants).filter(|slot| evaluator.slots[**slot].is_none());
+        let open = model
+            .parameters
+            .iter()
+            .chain(&model.constants)
+            .filter(|slot| evaluator.slots[**slot].is_none());
         let mut slots: Vec<Slot> = open.copied().collect();
         let formulas = || model.constraints.iter().map(|it| &it.formula).chain(&model.properties);
         let span = formulas().next().map_or(model.instances[0].span, |it| it.written.span);
@@ -107,13 +123,23 @@ impl Setups {
 }
 
 /// Names the first conjunct that cannot hold together with those before it.
-fn contradiction(model: &Model, evaluator: &mut Evaluator, slots: &[Slot], formulas: Vec<&Formula>, span: Span) -> Stop {
+fn contradiction(
+    model: &Model,
+    evaluator: &mut Evaluator,
+    slots: &[Slot],
+    formulas: Vec<&Formula>,
+    span: Span,
+) -> Stop {
     let counts: Vec<usize> = (1..formulas.len()).collect();
     let last = counts.partition_point(|count| {
-        let (goals, mut is_found) = (formulas[..*count].iter().map(|it| Goal::holds(&it.term, true)), false);
+        let (goals, mut is_found) =
+            (formulas[..*count].iter().map(|it| Goal::holds(&it.term, true)), false);
         let mut mentioned = Vec::new();
-        formulas[..*count].iter().for_each(|it| it.term.for_slots(&mut |slot| mentioned.push(slot)));
-        let unknowns: Vec<Slot> = slots.iter().copied().filter(|slot| mentioned.contains(slot)).collect();
+        formulas[..*count]
+            .iter()
+            .for_each(|it| it.term.for_slots(&mut |slot| mentioned.push(slot)));
+        let unknowns: Vec<Slot> =
+            slots.iter().copied().filter(|slot| mentioned.contains(slot)).collect();
         evaluator.steps = STEPS / 16;
         let searched = evaluator.solve(Problem::sampling(&unknowns, goals.collect()), &mut |_| {
             is_found = true;
@@ -132,18 +158,24 @@ fn contradiction(model: &Model, evaluator: &mut Evaluator, slots: &[Slot], formu
 
 /// The values to try for the deferred sets, the likeliest first.
 fn sizings(model: &Model, prefers_int: bool) -> Vec<Vec<(Slot, Value)>> {
-    let terms = || model.constraints.iter().map(|it| &it.formula).chain(&model.properties).map(|it| &it.term);
+    let terms = || {
+        model.constraints.iter().map(|it| &it.formula).chain(&model.properties).map(|it| &it.term)
+    };
     let mut sizes = vec![USUAL_SIZE, 2, 1, 4, 5, 6, 8];
     for (_, sides) in terms().filter_map(Term::as_op) {
         let numbers = sides.iter().filter_map(literal).flat_map(|number| [number, number + 1]);
-        sizes.extend(numbers.filter(|size| (1..=LARGEST_SIZE).contains(size)).take(24 - sizes.len().min(24)));
+        sizes.extend(
+            numbers.filter(|size| (1..=LARGEST_SIZE).contains(size)).take(24 - sizes.len().min(24)),
+        );
     }
     let usual = sizes.into_iter().map(|size| Value::range(1, size));
     let int = prefers_int.then(|| Value::range(model.int.low, model.int.high));
     let mut sizings = Vec::new();
     for members in int.into_iter().chain(usual) {
         let of_set = |set: &Slot| {
-            let stated = terms().find_map(|term| stated_size(term, *set, &mut terms())).filter(|size| *size > 0);
+            let stated = terms()
+                .find_map(|term| stated_size(term, *set, &mut terms()))
+                .filter(|size| *size > 0);
             (*set, stated.map_or(members.clone(), |size| Value::range(1, size)))
         };
         let sizing: Vec<_> = model.open_sets.iter().map(of_set).collect();
@@ -153,13 +185,22 @@ fn sizings(model: &Model, prefers_int: bool) -> Vec<Vec<(Slot, Value)>> {
 }
 
 /// The `n` of `card(set) = n`, or the number of members in `set = {a, b}`.
-fn stated_size<'t>(term: &Term, set: Slot, others: &mut dyn Iterator<Item = &'t Term>) -> Option<i128> {
+fn stated_size<'t>(
+    term: &Term,
+    set: Slot,
+    others: &mut dyn Iterator<Item = &'t Term>,
+) -> Option<i128> {
     sides(term).into_iter().find_map(|(side, other)| match (side.as_op(), other.as_op()) {
-        (Some((Op::Card, [counted])), _) if counted.as_slot() == Some(set) => literal(other).or_else(|| {
-            let name = other.as_slot()?;
-            others.flat_map(sides).find_map(|(side, value)| literal(value).filter(|_| side.as_slot() == Some(name)))
-        }),
-        (_, Some((Op::SetOf, members))) if side.as_slot() == Some(set) => Some(members.len() as i128),
+        (Some((Op::Card, [counted])), _) if counted.as_slot() == Some(set) => literal(other)
+            .or_else(|| {
+                let name = other.as_slot()?;
+                others.flat_map(sides).find_map(|(side, value)| {
+                    literal(value).filter(|_| side.as_slot() == Some(name))
+                })
+            }),
+        (_, Some((Op::SetOf, members))) if side.as_slot() == Some(set) => {
+            Some(members.len() as i128)
+        }
         _ => None,
     })
 }

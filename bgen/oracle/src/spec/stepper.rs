@@ -46,7 +46,16 @@ impl Stepper {
             slots.dedup();
             slots
         });
-        Self { reads: reads.collect(), model: Rc::clone(model), setups, store, record, time, assumed: Vec::new(), setup: None }
+        Self {
+            reads: reads.collect(),
+            model: Rc::clone(model),
+            setups,
+            store,
+            record,
+            time,
+            assumed: Vec::new(),
+            setup: None,
+        }
     }
 
     /// Without `variables`, it is the state before the initialisation.
@@ -78,7 +87,13 @@ impl Stepper {
         self.record.choices.restart();
         loop {
             self.record.passes = 0;
-            let result = step(&mut Run::new(&self.model, &mut self.store, &mut self.record, &mut Nothing, self.time));
+            let result = step(&mut Run::new(
+                &self.model,
+                &mut self.store,
+                &mut self.record,
+                &mut Nothing,
+                self.time,
+            ));
             let goes_on = visit(self, result);
             self.store.roll_back();
             if !goes_on || !self.record.choices.advance() {
@@ -91,13 +106,26 @@ impl Stepper {
     /// comes first, its predicate often says what they are.
     pub fn inputs_problem(model: &Model, id: RoutineId) -> (Problem<'_>, Vec<&Formula>) {
         let routine = &model.routines[id];
-        let (mut unknowns, mut formulas) = (routine.inputs.clone(), Vec::from_iter(routine.guard.iter().map(|it| &it.formula)));
-        let is_mentioned = |input: &Slot| formulas.iter().any(|it| it.term.mentions(|slot| slot == *input));
-        if let Some(Action::Any(any)) = routine.body.as_ref().map(|it| &it.kind).filter(|_| !routine.inputs.iter().all(is_mentioned)) {
+        let (mut unknowns, mut formulas) =
+            (routine.inputs.clone(), Vec::from_iter(routine.guard.iter().map(|it| &it.formula)));
+        let is_mentioned =
+            |input: &Slot| formulas.iter().any(|it| it.term.mentions(|slot| slot == *input));
+        if let Some(Action::Any(any)) = routine
+            .body
+            .as_ref()
+            .map(|it| &it.kind)
+            .filter(|_| !routine.inputs.iter().all(is_mentioned))
+        {
             unknowns.extend(&any.names);
             formulas.extend(any.conditions.iter().map(|it| &it.formula));
         }
-        (Problem::new(&unknowns, formulas.iter().map(|it| Goal::holds(&it.term, true)).collect()), formulas)
+        (
+            Problem::new(
+                &unknowns,
+                formulas.iter().map(|it| Goal::holds(&it.term, true)).collect(),
+            ),
+            formulas,
+        )
     }
 
     /// All the inputs that the guard lets through.
@@ -106,14 +134,19 @@ impl Stepper {
         let routine = &model.routines[id];
         evaluator.steps = 4 * STEPS;
         // Most guards fail on a conjunct that needs no input, which is found without a search.
-        let unsettled = routine.guard.iter().map(|it| evaluator.test(&it.formula.term)).find(|found| *found != Ok(true));
+        let unsettled = routine
+            .guard
+            .iter()
+            .map(|it| evaluator.test(&it.formula.term))
+            .find(|found| *found != Ok(true));
         match unsettled {
             Some(Ok(_)) => return Ok(Vec::new()),
             None if routine.inputs.is_empty() => return Ok(vec![Vec::new()]),
             _ => {}
         }
         let (problem, formulas) = Self::inputs_problem(model, id);
-        let rows = self.record.choices.solutions(evaluator, problem, routine.inputs.len(), routine.span);
+        let rows =
+            self.record.choices.solutions(evaluator, problem, routine.inputs.len(), routine.span);
         rows.map_err(|stuck| explain_among(model, stuck, formulas.into_iter(), routine.span))
     }
 
@@ -124,12 +157,15 @@ impl Stepper {
         formulas.iter().enumerate().find_map(|(at, formula)| {
             let mut found = None;
             evaluator.steps = STEPS / 16;
-            _ = evaluator.solve(Problem::sampling(&unknowns, goals[..at].to_vec()), &mut |evaluator| {
-                if let Err(Stuck::Undefined(_)) = evaluator.test(&formula.term) {
-                    found = inputs.iter().map(|slot| evaluator.slots[*slot].clone()).collect();
-                }
-                Ok(found.is_none())
-            });
+            _ = evaluator.solve(
+                Problem::sampling(&unknowns, goals[..at].to_vec()),
+                &mut |evaluator| {
+                    if let Err(Stuck::Undefined(_)) = evaluator.test(&formula.term) {
+                        found = inputs.iter().map(|slot| evaluator.slots[*slot].clone()).collect();
+                    }
+                    Ok(found.is_none())
+                },
+            );
             found
         })
     }
@@ -139,14 +175,22 @@ impl Stepper {
         for (invariant, reads) in self.model.invariants.iter().zip(&self.reads) {
             let span = invariant.written.span;
             let is_changed = |(slot, _): &(Slot, _)| reads.binary_search(slot).is_ok();
-            if !(all || self.store.written().iter().any(is_changed)) || self.assumed.contains(&span) {
+            if !(all || self.store.written().iter().any(is_changed)) || self.assumed.contains(&span)
+            {
                 continue;
             }
             self.store.evaluator.steps = STEPS;
             match self.store.evaluator.test(&invariant.term) {
                 Ok(true) => {}
-                Ok(false) => return Some(Flaw::Broken(span, format!("the invariant `{}` is false", self.model.text(&invariant.written)))),
-                Err(stuck @ Stuck::Undefined(_)) => return Some(Flaw::Stopped(explain(&self.model, stuck, invariant))),
+                Ok(false) => {
+                    return Some(Flaw::Broken(
+                        span,
+                        format!("the invariant `{}` is false", self.model.text(&invariant.written)),
+                    ));
+                }
+                Err(stuck @ Stuck::Undefined(_)) => {
+                    return Some(Flaw::Stopped(explain(&self.model, stuck, invariant)));
+                }
                 Err(_) => self.assumed.push(span),
             }
         }

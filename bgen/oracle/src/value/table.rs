@@ -114,7 +114,8 @@ impl Table {
     /// For two tables with the same axes: the first position of each run in which they differ.
     pub fn differences(&self, other: &Self) -> Vec<usize> {
         let mut found = Vec::new();
-        let mut compare = |at, own: &Value, theirs: &Value| found.extend((own != theirs).then_some(at));
+        let mut compare =
+            |at, own: &Value, theirs: &Value| found.extend((own != theirs).then_some(at));
         self.cells.walk_with(Some(&other.cells), (0, self.bits, self.length), &mut compare);
         found
     }

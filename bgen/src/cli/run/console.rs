@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Write};
 use bgen_oracle::Value;
 
 use crate::engines::{Outcome, Port, Reply, Scalars, Subject};
-use bgen_oracle::code::{Context};
+use bgen_oracle::code::Context;
 
 /// Longer than any line of a scenario that is typed or piped.
 const LINE_BYTES: u64 = 16 << 20;

@@ -17,6 +17,7 @@ use bgen_front::source::{self, Disk, Files};
 use clap::{Args, ValueEnum};
 
 use super::model::{Code, Model, TOO_LARGE, Values};
+use super::progress::Progress;
 use super::terminal::{self, Format};
 use super::{Outcome, Status, counted};
 use crate::card::Settings;
@@ -24,7 +25,6 @@ use crate::card::split::Halves;
 use crate::engines::javacard::Host;
 use crate::engines::spec::Teller;
 use crate::engines::{self, Compiled, Engine, Job, Line, Reply, Script, Subject, Target, Verb};
-use super::progress::Progress;
 use against::Trial;
 
 const EXAMPLES: &str = "\
@@ -98,7 +98,10 @@ pub fn run(arguments: Arguments) -> Outcome {
     if arguments.against_spec && arguments.on == Some(Engines::Spec) {
         return Err("`--against-spec` judges code, so it does not go with `--on spec`".to_owned());
     }
-    let options = Options { values: arguments.values.value.clone(), ..arguments.code.options(&arguments.model)? };
+    let options = Options {
+        values: arguments.values.value.clone(),
+        ..arguments.code.options(&arguments.model)?
+    };
     on_large_stack(|| {
         let mut session = arguments.model.session(options);
         let outcome = run_in(&mut session, &arguments);
@@ -120,7 +123,9 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
     let card = session.options.card.take();
     let development = session.development();
     let mut findings = Sink::default();
-    let program = development.as_ref().and_then(|it| b0::check(it, &session.options, &session.sources, &mut findings));
+    let program = development
+        .as_ref()
+        .and_then(|it| b0::check(it, &session.options, &session.sources, &mut findings));
     let findings = findings.finish();
     let is_for_code = arguments.against_spec || arguments.code.proved || card.is_some();
     let is_on_spec = match arguments.on {
@@ -133,11 +138,15 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
     if let Some(development) = development.filter(|_| is_on_spec && !session.sink.has_errors()) {
         terminal::diagnose(std::mem::take(&mut session.sink), &session.sources);
         let plan = program.as_ref().map(engines::plan);
-        let model = bgen_oracle::Model::of_specification(&development, session.options.int, plan.as_ref());
+        let model =
+            bgen_oracle::Model::of_specification(&development, session.options.int, plan.as_ref());
         let teller = Teller { model: &model.map_err(|_| TOO_LARGE)?, sources: &session.sources };
         if let Some(obstacle) = obstacle.filter(|_| arguments.on != Some(Engines::Spec)) {
             let (name, place) = (&teller.model.name, teller.place(obstacle.span));
-            terminal::print(&format!("note: `{name}` does not translate ({place}: {}), so its specification runs\n", obstacle.message))?;
+            terminal::print(&format!(
+                "note: `{name}` does not translate ({place}: {}), so its specification runs\n",
+                obstacle.message
+            ))?;
         }
         return spec::run(teller, arguments, lines.as_deref());
     }
@@ -235,11 +244,16 @@ impl<'a> Bench<'a> {
         };
         let mut trial = Trial::new(self)?;
         if matches!(arguments.on, None | Some(Engines::Model | Engines::All)) {
-            let replies: Vec<_> =
-                scripts.iter().map(|it| it.interpret(subject, arguments.timeout, &mut sink)).collect();
+            let replies: Vec<_> = scripts
+                .iter()
+                .map(|it| it.interpret(subject, arguments.timeout, &mut sink))
+                .collect();
             judge("model", scripts, &replies, &mut sink)?;
             if let Some(trial) = &mut trial {
-                scripts.iter().zip(&replies).for_each(|(script, replies)| trial.hear_model(&script.steps, replies));
+                scripts
+                    .iter()
+                    .zip(&replies)
+                    .for_each(|(script, replies)| trial.hear_model(&script.steps, replies));
             }
         }
         let faultless: Vec<_> = scripts.iter().map(Script::without_faults).collect();

@@ -14,7 +14,7 @@ use super::against::Trial;
 use super::console::{Console, read_line};
 use crate::cli::{Outcome, Status, terminal};
 use crate::engines::{self, Binder, Job, Player, Reply, Script, Step, Verb, Writer, state};
-use bgen_oracle::{Allowance};
+use bgen_oracle::Allowance;
 
 const HELP: &str = "\
 Type a call as in a scenario, such as `operation(1, TRUE)`, or:
@@ -96,7 +96,13 @@ impl<'a> Prompt<'_, 'a> {
         let subject = self.bench.subject;
         let mut life = self.life.take().unwrap_or_else(|| {
             let player = Player::new(subject, script.context.clone());
-            Life { player, start: None, queued: Vec::new(), history: Vec::new(), replies: Vec::new() }
+            Life {
+                player,
+                start: None,
+                queued: Vec::new(),
+                history: Vec::new(),
+                replies: Vec::new(),
+            }
         });
         for (at, step) in script.steps.iter().enumerate() {
             match step {
@@ -142,7 +148,9 @@ impl<'a> Prompt<'_, 'a> {
             !(reply.outcome.ends_script() || has_faulted && self.bench.arguments.code.proved);
         life.replies.push(reply.clone());
         if is_comparable {
-            if let Some(objection) = self.trial.as_mut().and_then(|it| it.objection(&life.history, &life.replies)) {
+            if let Some(objection) =
+                self.trial.as_mut().and_then(|it| it.objection(&life.history, &life.replies))
+            {
                 self.has_failed = true;
                 terminal::print(&format!("but {objection}\n"))?;
             }

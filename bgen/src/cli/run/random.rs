@@ -31,14 +31,21 @@ pub fn run(bench: &mut Bench<'_>, calls: usize) -> Outcome {
         if let Some(trial) = &mut trial {
             trial.hear_model(&trace.script, &trace.replies);
         }
-        for (position, ((name, engine), difference)) in bench.engines.iter_mut().zip(&mut differences).enumerate() {
+        for (position, ((name, engine), difference)) in
+            bench.engines.iter_mut().zip(&mut differences).enumerate()
+        {
             if (difference.is_some() && trial.is_none()) || trace.replies.is_empty() {
                 continue;
             }
             let replies = engine.run(&[Job { program: 0, script: &trace.script }]);
             let replies = replies.map_err(|trouble| trouble.to_string())?.concat();
             if difference.is_none() {
-                *difference = Finding::of_difference(subject, (&trace, &replies), (name, &mut **engine, 0), proved);
+                *difference = Finding::of_difference(
+                    subject,
+                    (&trace, &replies),
+                    (name, &mut **engine, 0),
+                    proved,
+                );
             }
             if let Some(trial) = &mut trial {
                 trial.hear_engine((position, name, &mut **engine), &trace.script, &replies);
@@ -128,7 +135,8 @@ fn conclusion(
 ) -> String {
     let (subject, arguments) = (bench.subject, bench.arguments);
     let is_short = explorer.calls() < arguments.random.unwrap_or_default();
-    let mut text = format!("\n{}", shortfall(subject.name(), !subject.operations.is_empty(), is_short));
+    let mut text =
+        format!("\n{}", shortfall(subject.name(), !subject.operations.is_empty(), is_short));
     text += &format!("model: {} with seed {}\n", counted(explorer.calls(), "call"), arguments.seed);
     for ((name, _), difference) in bench.engines.iter().zip(differences) {
         text += &match difference {
@@ -142,5 +150,9 @@ fn conclusion(
 /// Why there were fewer calls than were asked for, if there were.
 pub fn shortfall(machine: &str, has_operations: bool, is_short: bool) -> String {
     let reason = if has_operations { "does not start" } else { "has no operation" };
-    if is_short { format!("no more calls could be drawn: `{machine}` {reason}\n") } else { String::new() }
+    if is_short {
+        format!("no more calls could be drawn: `{machine}` {reason}\n")
+    } else {
+        String::new()
+    }
 }

@@ -4,9 +4,9 @@ use std::io::{self, IsTerminal};
 
 use bgen_front::diagnostic::{Sink, SourceFile, Sources};
 
+use super::Arguments;
 use super::console::read_line;
 use super::random::{FALSE_STARTS, Files, table};
-use super::Arguments;
 use crate::cli::progress::Progress;
 use crate::cli::{Outcome, Status, counted, terminal};
 use crate::engines::spec::{Animation, Teller, Verdict, Walk};
@@ -44,7 +44,8 @@ pub fn print_notes(notes: &[String]) -> Result<(), String> {
 }
 
 fn check(teller: Teller<'_>, arguments: &Arguments, lines: &[Line]) -> Outcome {
-    let (mut animation, mut sink) = (Animation::new(teller, arguments.timeout, Some(lines)), Sink::default());
+    let (mut animation, mut sink) =
+        (Animation::new(teller, arguments.timeout, Some(lines)), Sink::default());
     let verdict = animation.play(lines, &mut sink);
     print_notes(&animation.notes)?;
     terminal::diagnose(sink, teller.sources);
@@ -60,12 +61,17 @@ fn check(teller: Teller<'_>, arguments: &Arguments, lines: &[Line]) -> Outcome {
 fn prompt(teller: Teller<'_>, arguments: &Arguments) -> Outcome {
     let (model, is_interactive) = (teller.model, io::stdin().is_terminal());
     let headers = model.interface.iter().map(|id| {
-        let names = |slots: &[usize]| slots.iter().map(|it| &*model.data[*it].name).collect::<Vec<_>>();
+        let names =
+            |slots: &[usize]| slots.iter().map(|it| &*model.data[*it].name).collect::<Vec<_>>();
         let routine = &model.routines[*id];
-        format!("  {}\n", engines::header(&names(&routine.outputs), &routine.name, &names(&routine.inputs)))
+        format!(
+            "  {}\n",
+            engines::header(&names(&routine.outputs), &routine.name, &names(&routine.inputs))
+        )
     });
     let help = format!("The operations of {}:\n{}{HELP}", model.name, headers.collect::<String>());
-    let (mut animation, mut worst) = (Animation::new(teller, arguments.timeout, None), Verdict::Holds);
+    let (mut animation, mut worst) =
+        (Animation::new(teller, arguments.timeout, None), Verdict::Holds);
     // Lines wait for the first call, and keep their places meanwhile.
     let mut typed = Sources::default();
     terminal::print(if is_interactive { &help } else { "" })?;
@@ -97,8 +103,16 @@ fn random(teller: Teller<'_>, arguments: &Arguments, calls: usize) -> Outcome {
     let mut walk = match Walk::new(teller, arguments.seed, arguments.timeout) {
         Ok(walk) => walk,
         Err(stop) => {
-            terminal::print(&format!("spec: `{}` does not start: {}\n", model.name, teller.stop(&stop)))?;
-            return Ok(if matches!(stop, bgen_oracle::Stop::Undecided(_)) { Status::Unknown } else { Status::Wrong });
+            terminal::print(&format!(
+                "spec: `{}` does not start: {}\n",
+                model.name,
+                teller.stop(&stop)
+            ))?;
+            return Ok(if matches!(stop, bgen_oracle::Stop::Undecided(_)) {
+                Status::Unknown
+            } else {
+                Status::Wrong
+            });
         }
     };
     let (mut false_starts, mut progress) = (0, Progress::default());
@@ -109,12 +123,19 @@ fn random(teller: Teller<'_>, arguments: &Arguments, calls: usize) -> Outcome {
         progress.show(&format!("{} of {calls} calls", walk.calls()));
     }
     drop(progress);
-    print_notes(&[teller.sizes(walk.follower.setups()), teller.assumptions(walk.follower.assumed())].concat())?;
+    print_notes(
+        &[teller.sizes(walk.follower.setups()), teller.assumptions(walk.follower.assumed())]
+            .concat(),
+    )?;
     let names: Vec<_> = model.interface.iter().map(|id| &*model.routines[*id].name).collect();
     terminal::print(&table(&names, &walk.tallies))?;
     let mut files = Files::new(&arguments.output, &model.name);
     walk.findings().iter().try_for_each(|finding| files.write("fault", finding))?;
     let shortfall = super::random::shortfall(&model.name, !names.is_empty(), walk.calls() < calls);
-    terminal::print(&format!("\n{shortfall}spec: {} with seed {}\n", counted(walk.calls(), "call"), arguments.seed))?;
+    terminal::print(&format!(
+        "\n{shortfall}spec: {} with seed {}\n",
+        counted(walk.calls(), "call"),
+        arguments.seed
+    ))?;
     Ok(Status::Success)
 }

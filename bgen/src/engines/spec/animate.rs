@@ -10,9 +10,9 @@ use bgen_oracle::{RoutineId, Slot, Stop, Value};
 use super::Teller;
 use super::literal::{Read, Reader, numbers};
 use crate::engines::bind::{miscount, unknown_name};
+use crate::engines::codes;
 use crate::engines::judge::shortened;
 use crate::engines::parse::{Expected, Line, Literal, Verb};
-use crate::engines::codes;
 
 /// The numbers of a scenario that are tried where a choice is too wide to list.
 const MOST_HINTS: usize = 200;
@@ -45,13 +45,23 @@ impl<'a> Animation<'a> {
     pub fn new(teller: Teller<'a>, patience: Duration, lines: Option<&[Line]>) -> Self {
         let mut hints = Vec::new();
         for line in lines.unwrap_or_default() {
-            let outputs = if let Expected::Outputs(outputs) = &line.expected { &outputs[..] } else { &[] };
+            let outputs =
+                if let Expected::Outputs(outputs) = &line.expected { &outputs[..] } else { &[] };
             outputs.iter().chain(&line.values).for_each(|literal| numbers(literal, &mut hints));
         }
         let mut known = foldhash::HashSet::default();
         hints.retain(|hint| known.len() < MOST_HINTS && known.insert(hint.ordinal()));
         let (waiting, report, notes) = (Vec::new(), String::new(), Vec::new());
-        Self { teller, patience, hints, is_lenient: lines.is_none(), waiting, follower: None, report, notes }
+        Self {
+            teller,
+            patience,
+            hints,
+            is_lenient: lines.is_none(),
+            waiting,
+            follower: None,
+            report,
+            notes,
+        }
     }
 
     /// Plays a whole scenario. After a line that does not hold, it goes on at the next `machine`.
@@ -100,7 +110,8 @@ impl<'a> Animation<'a> {
             let Some(follower) = &this.follower else { return Ok(()) };
             let (model, states) = (this.teller.model, &follower.states);
             for (slot, value) in model.variables.iter().zip(&states[0].variables) {
-                this.report += &format!("  {} = {}\n", model.data[*slot].name, shortened(model.show(value)));
+                this.report +=
+                    &format!("  {} = {}\n", model.data[*slot].name, shortened(model.show(value)));
             }
             this.report += &among(follower);
             Ok(())
@@ -108,16 +119,26 @@ impl<'a> Animation<'a> {
     }
 
     /// Does `work` on a machine that has been started, or has been seen not to start.
-    fn verdict(&mut self, sink: &mut Sink, span: Span, work: impl FnOnce(&mut Self, &mut Sink) -> Read<()>) -> Verdict {
+    fn verdict(
+        &mut self,
+        sink: &mut Sink,
+        span: Span,
+        work: impl FnOnce(&mut Self, &mut Sink) -> Read<()>,
+    ) -> Verdict {
         let started = if self.follower.is_none() { self.start(span, sink) } else { Ok(()) };
         let result = started.and_then(|()| work(self, sink));
         if let Some(follower) = &self.follower {
-            let notes = self.teller.sizes(follower.setups()).into_iter().chain(self.teller.assumptions(follower.assumed()));
+            let notes = self
+                .teller
+                .sizes(follower.setups())
+                .into_iter()
+                .chain(self.teller.assumptions(follower.assumed()));
             let new: Vec<_> = notes.filter(|note| !self.notes.contains(note)).collect();
             self.notes.extend(new);
         }
         let Err(diagnostic) = result else { return Verdict::Holds };
-        let verdict = if diagnostic.code == codes::UNDECIDED { Verdict::Undecided } else { Verdict::Fails };
+        let verdict =
+            if diagnostic.code == codes::UNDECIDED { Verdict::Undecided } else { Verdict::Fails };
         sink.push(*diagnostic);
         verdict
     }
@@ -132,19 +153,26 @@ impl<'a> Animation<'a> {
                 let message = format!("the root is `{}`, not `{}`", model.name, line.name.text);
                 return Err(Diagnostic::error(codes::UNKNOWN_NAME, line.name.span, message).into());
             }
-            Some(line) => given.values = read_all(&mut reader, &model.parameters, &line.values, line, "parameter")?,
+            Some(line) => {
+                given.values =
+                    read_all(&mut reader, &model.parameters, &line.values, line, "parameter")?
+            }
             None if model.parameters.is_empty() => {}
             None => {
-                let names: Vec<_> = model.parameters.iter().map(|it| &*model.data[*it].name).collect();
+                let names: Vec<_> =
+                    model.parameters.iter().map(|it| &*model.data[*it].name).collect();
                 return Err(crate::engines::bind::no_parameters(&model.name, &names, span).into());
             }
         }
         for line in waiting.iter().filter(|line| line.verb == Verb::Given) {
-            if let Some(slot) = model.named(&line.name.text).filter(|slot| !model.variables.contains(slot)) {
+            if let Some(slot) =
+                model.named(&line.name.text).filter(|slot| !model.variables.contains(slot))
+            {
                 given.values.extend(read_all(&mut reader, &[slot], &line.values, line, "value")?);
             }
         }
-        let (span, expected) = header.map_or((span, &Expected::Success), |line| (line.span, &line.expected));
+        let (span, expected) =
+            header.map_or((span, &Expected::Success), |line| (line.span, &line.expected));
         let (follower, outcomes) = match Follower::new(model, &given, self.patience) {
             Ok(mut follower) => {
                 let outcomes = follower.start(&[]);
@@ -159,21 +187,34 @@ impl<'a> Animation<'a> {
             self.waiting.extend(header.filter(|_| self.is_lenient).cloned());
             return result;
         }
-        waiting.iter().filter(|line| line.verb == Verb::Given).try_for_each(|line| self.give(line, sink))
+        waiting
+            .iter()
+            .filter(|line| line.verb == Verb::Given)
+            .try_for_each(|line| self.give(line, sink))
     }
 
     fn give(&mut self, line: &Line, sink: &mut Sink) -> Read<()> {
         let (model, name) = (self.teller.model, &line.name.text);
         let Some((slot, follower)) = model.named(name).zip(self.follower.as_mut()) else {
-            let note = format!("the specification has no variable or constant `{name}`, so what is given for it is left out");
+            let note = format!(
+                "the specification has no variable or constant `{name}`, so what is given for it is left out"
+            );
             if !self.notes.contains(&note) {
                 self.notes.push(note);
             }
             return Ok(());
         };
-        let values = read_all(&mut Reader { model, follower: Some(follower) }, &[slot], &line.values, line, "value")?;
+        let values = read_all(
+            &mut Reader { model, follower: Some(follower) },
+            &[slot],
+            &line.values,
+            line,
+            "value",
+        )?;
         if !values.iter().all(|(slot, value)| follower.overwrite(*slot, value)) {
-            let message = format!("the specification does not allow `{name}` this value here, so it keeps its own");
+            let message = format!(
+                "the specification does not allow `{name}` this value here, so it keeps its own"
+            );
             sink.push(Diagnostic::warning(codes::UNUSED_ANSWER, line.span, message));
         }
         Ok(())
@@ -183,15 +224,31 @@ impl<'a> Animation<'a> {
         let model = self.teller.model;
         let Some(id) = model.operation(&line.name.text) else {
             let message = format!("`{}` has no operation `{}`", model.name, line.name.text);
-            return Err(unknown_name(&line.name, message, model.interface.iter().map(|id| &*model.routines[*id].name)).into());
+            return Err(unknown_name(
+                &line.name,
+                message,
+                model.interface.iter().map(|id| &*model.routines[*id].name),
+            )
+            .into());
         };
         let Some(follower) = &mut self.follower else {
-            return Err(Diagnostic::error(codes::UNEXPECTED, line.span, "this call cannot run, since the machine was not created").into());
+            return Err(Diagnostic::error(
+                codes::UNEXPECTED,
+                line.span,
+                "this call cannot run, since the machine was not created",
+            )
+            .into());
         };
         let (routine, before) = (&model.routines[id], follower.states[0].clone());
         let formals = [&routine.inputs[..], &model.typed_outputs(id)].concat();
         let formals = &formals[..line.values.len().clamp(routine.inputs.len(), formals.len())];
-        let arguments = read_all(&mut Reader { model, follower: Some(follower) }, formals, &line.values, line, "input")?;
+        let arguments = read_all(
+            &mut Reader { model, follower: Some(follower) },
+            formals,
+            &line.values,
+            line,
+            "input",
+        )?;
         let mut outcomes = match &line.expected {
             Expected::Outputs(literals) => self.giving(id, &arguments, literals, line)?,
             _ => follower.call(id, &arguments, &[]),
@@ -204,7 +261,10 @@ impl<'a> Animation<'a> {
         }
         let result = self.hold(line.span, expected, outcomes, "success");
         if let Some(follower) = self.follower.as_ref().filter(|_| self.is_lenient) {
-            let changes = model.variables.iter().zip(before.variables.iter().zip(&follower.states[0].variables));
+            let changes = model
+                .variables
+                .iter()
+                .zip(before.variables.iter().zip(&follower.states[0].variables));
             for (slot, (old, new)) in changes.filter(|(_, (old, new))| old != new) {
                 let [old, new] = [old, new].map(|value| shortened(model.show(value)));
                 self.report += &format!("  {}: {old} => {new}\n", model.data[*slot].name);
@@ -215,7 +275,13 @@ impl<'a> Animation<'a> {
     }
 
     /// The successes that give these outputs. If there is none, it is the error.
-    fn giving(&mut self, id: RoutineId, arguments: &[(Slot, Value)], literals: &[Literal], line: &Line) -> Read<Outcomes> {
+    fn giving(
+        &mut self,
+        id: RoutineId,
+        arguments: &[(Slot, Value)],
+        literals: &[Literal],
+        line: &Line,
+    ) -> Read<Outcomes> {
         let (model, outputs) = (self.teller.model, &self.teller.model.routines[id].outputs);
         let mut reader = Reader { model, follower: self.follower.as_mut() };
         if outputs.len() != literals.len() {
@@ -232,19 +298,34 @@ impl<'a> Animation<'a> {
         let mut outcomes = follower.call(id, arguments, &seen);
         outcomes.successes.retain(|(values, _)| {
             let mut all = outputs.iter().zip(literals).zip(values);
-            all.all(|((slot, literal), value)| value.as_ref().is_none_or(|it| reader.matches(&model.data[*slot].ty, literal, it)))
+            all.all(|((slot, literal), value)| {
+                value.as_ref().is_none_or(|it| reader.matches(&model.data[*slot].ty, literal, it))
+            })
         });
-        let Some(follower) = self.follower.as_mut().filter(|_| outcomes.successes.is_empty()) else { return Ok(outcomes) };
+        let Some(follower) = self.follower.as_mut().filter(|_| outcomes.successes.is_empty())
+        else {
+            return Ok(outcomes);
+        };
         let found = follower.call(id, arguments, &[]);
         let file = line.span.file.map(|_| literals[0].span.to(literals[literals.len() - 1].span));
-        let wanted = if seen.len() == outputs.len() { self.teller.values(seen.iter().map(|it| &it.1)) } else { "these outputs".to_owned() };
-        Err(self.mismatch(if seen.len() == outputs.len() { line.span } else { file.unwrap_or(line.span) }, &wanted, &found, outcomes.doubt))
+        let wanted = if seen.len() == outputs.len() {
+            self.teller.values(seen.iter().map(|it| &it.1))
+        } else {
+            "these outputs".to_owned()
+        };
+        Err(self.mismatch(
+            if seen.len() == outputs.len() { line.span } else { file.unwrap_or(line.span) },
+            &wanted,
+            &found,
+            outcomes.doubt,
+        ))
     }
 
     /// Keeps one of the things that a call may do, and reports it.
     fn pick(&mut self, outcomes: &mut Outcomes) -> &'static Expected<Vec<Literal>> {
         let Some((first, _)) = outcomes.successes.first().cloned() else {
-            let (word, stop, expected) = match (outcomes.faults.first(), outcomes.refusals.first()) {
+            let (word, stop, expected) = match (outcomes.faults.first(), outcomes.refusals.first())
+            {
                 (Some((stop, _)), _) => ("fault", stop, &Expected::Fault),
                 (_, Some((stop, _))) => ("refused", stop, &Expected::Refused),
                 _ => return &Expected::Success,
@@ -254,14 +335,29 @@ impl<'a> Animation<'a> {
         };
         let all = outcomes.successes.len();
         outcomes.successes.retain(|(outputs, _)| *outputs == first);
-        let others = if outcomes.successes.len() < all { "  # or others: add `-> VALUES` to choose" } else { "" };
-        self.report += &if first.is_empty() { "ok\n".to_owned() } else { format!("-> {}{others}\n", self.teller.outputs(&first)) };
+        let others = if outcomes.successes.len() < all {
+            "  # or others: add `-> VALUES` to choose"
+        } else {
+            ""
+        };
+        self.report += &if first.is_empty() {
+            "ok\n".to_owned()
+        } else {
+            format!("-> {}{others}\n", self.teller.outputs(&first))
+        };
         &Expected::Success
     }
 
     /// Goes on from the states in which the outcome is as expected.
-    fn hold(&mut self, span: Span, expected: &Expected<Vec<Literal>>, outcomes: Outcomes, success: &str) -> Read<()> {
-        let failed = |failures: &[(Stop, State)]| failures.iter().map(|(_, state)| state.clone()).collect();
+    fn hold(
+        &mut self,
+        span: Span,
+        expected: &Expected<Vec<Literal>>,
+        outcomes: Outcomes,
+        success: &str,
+    ) -> Read<()> {
+        let failed =
+            |failures: &[(Stop, State)]| failures.iter().map(|(_, state)| state.clone()).collect();
         let (wanted, states): (_, Vec<State>) = match expected {
             Expected::Refused => ("a refusal", failed(&outcomes.refusals)),
             Expected::Fault => ("a fault", failed(&outcomes.faults)),
@@ -272,37 +368,66 @@ impl<'a> Animation<'a> {
             let is_sure = matches!(expected, Expected::Refused)
                 && !outcomes.successes.is_empty()
                 && self.follower.as_ref().is_some_and(|it| it.states.len() == 1);
-            return Err(self.mismatch(span, wanted, &outcomes, outcomes.doubt.clone().filter(|_| !is_sure)));
+            return Err(self.mismatch(
+                span,
+                wanted,
+                &outcomes,
+                outcomes.doubt.clone().filter(|_| !is_sure),
+            ));
         }
         if let Some(follower) = &mut self.follower {
             let is_success = matches!(expected, Expected::Success | Expected::Outputs(_));
-            let doubt = outcomes.doubt.filter(|_| is_success || states.len() < follower.states.len());
+            let doubt =
+                outcomes.doubt.filter(|_| is_success || states.len() < follower.states.len());
             follower.go_on(states, doubt);
         }
         Ok(())
     }
 
-    fn mismatch(&self, span: Span, wanted: &str, found: &Outcomes, doubt: Option<Stop>) -> Box<Diagnostic> {
+    fn mismatch(
+        &self,
+        span: Span,
+        wanted: &str,
+        found: &Outcomes,
+        doubt: Option<Stop>,
+    ) -> Box<Diagnostic> {
         let wanted = shortened(wanted.to_owned());
         match doubt.or_else(|| self.follower.as_ref()?.doubt.clone()) {
             Some(doubt) => {
-                let message = format!("undecided: expected {wanted}, which no choice that was tried bears out");
-                Diagnostic::warning(codes::UNDECIDED, span, message).help(self.teller.stop(&doubt)).into()
+                let message = format!(
+                    "undecided: expected {wanted}, which no choice that was tried bears out"
+                );
+                Diagnostic::warning(codes::UNDECIDED, span, message)
+                    .help(self.teller.stop(&doubt))
+                    .into()
             }
             None => {
-                let message = format!("expected {wanted}, but spec {}", shortened(self.teller.outcomes(found)));
+                let message = format!(
+                    "expected {wanted}, but spec {}",
+                    shortened(self.teller.outcomes(found))
+                );
                 Diagnostic::error(codes::UNEXPECTED, span, message).into()
             }
         }
     }
 }
 
-fn read_all(reader: &mut Reader<'_>, slots: &[Slot], literals: &[Literal], line: &Line, what: &str) -> Read<Vec<(Slot, Value)>> {
+fn read_all(
+    reader: &mut Reader<'_>,
+    slots: &[Slot],
+    literals: &[Literal],
+    line: &Line,
+    what: &str,
+) -> Read<Vec<(Slot, Value)>> {
     if slots.len() != literals.len() {
         let names: Vec<_> = slots.iter().map(|it| &*reader.model.data[*it].name).collect();
         return Err(miscount(line, what, &names, literals.len()).into());
     }
-    slots.iter().zip(literals).map(|(slot, literal)| Ok((*slot, reader.datum(*slot, literal)?))).collect()
+    slots
+        .iter()
+        .zip(literals)
+        .map(|(slot, literal)| Ok((*slot, reader.datum(*slot, literal)?)))
+        .collect()
 }
 
 fn among(follower: &Follower) -> String {

@@ -28,8 +28,18 @@ pub struct Basics {
 impl Basics {
     pub fn new(subject: &Subject<'_>) -> Self {
         let (program, is_needed) = (subject.program, !subject.ports.is_empty());
-        let model = is_needed.then(|| Model::of_basic_machines(&program.provenance.development, program.int, &plan(program)).ok()).flatten();
-        let counterparts = model.as_ref().map(|it| subject.model.counterparts(it)).unwrap_or_default();
+        let model = is_needed
+            .then(|| {
+                Model::of_basic_machines(
+                    &program.provenance.development,
+                    program.int,
+                    &plan(program),
+                )
+                .ok()
+            })
+            .flatten();
+        let counterparts =
+            model.as_ref().map(|it| subject.model.counterparts(it)).unwrap_or_default();
         Self { model, counterparts, follower: None, readings: Vec::new() }
     }
 
@@ -48,9 +58,14 @@ impl Basics {
     /// the code may not change behind its back.
     pub fn read(&mut self, context: &Context, port: &Port<'_>, value: &Value) -> bool {
         let Some(slot) = self.slot(context, port) else { return true };
-        if let Some(follower) = self.follower.as_mut().filter(|_| !self.readings.contains(&(slot, value.clone()))) {
-            let is_glued = context.model.slot(port.given[0]).is_some_and(|it| context.model.is_glued(it));
-            if (is_glued && self.readings.iter().any(|(known, _)| *known == slot)) || !follower.overwrite(slot, value) {
+        if let Some(follower) =
+            self.follower.as_mut().filter(|_| !self.readings.contains(&(slot, value.clone())))
+        {
+            let is_glued =
+                context.model.slot(port.given[0]).is_some_and(|it| context.model.is_glued(it));
+            if (is_glued && self.readings.iter().any(|(known, _)| *known == slot))
+                || !follower.overwrite(slot, value)
+            {
                 return false;
             }
         }
@@ -62,9 +77,18 @@ impl Basics {
     /// Tells whether the initialisations can give the readings so far.
     pub fn start(&mut self, parameters: &[Value]) -> bool {
         let Some(model) = &self.model else { return true };
-        let constants = self.readings.iter().filter(|(slot, _)| !model.variables.contains(slot)).cloned();
-        let values = model.parameters.iter().copied().zip(parameters.iter().cloned()).chain(constants).collect();
-        self.follower = Follower::new(model, &Given { values, prefers_int: true, hints: Vec::new() }, PATIENCE).ok();
+        let constants =
+            self.readings.iter().filter(|(slot, _)| !model.variables.contains(slot)).cloned();
+        let values = model
+            .parameters
+            .iter()
+            .copied()
+            .zip(parameters.iter().cloned())
+            .chain(constants)
+            .collect();
+        self.follower =
+            Follower::new(model, &Given { values, prefers_int: true, hints: Vec::new() }, PATIENCE)
+                .ok();
         let Some(follower) = &mut self.follower else { return self.readings.is_empty() };
         let outcomes = follower.start(&self.readings);
         self.keep(outcomes, &[])
@@ -79,14 +103,36 @@ impl Basics {
         context.fitted(port.given[0], follower.value(&follower.states[0], slot)?)
     }
 
-    fn outcomes(&mut self, port: &Port<'_>, inputs: &[Value], outputs: &[Value]) -> Option<Outcomes> {
+    fn outcomes(
+        &mut self,
+        port: &Port<'_>,
+        inputs: &[Value],
+        outputs: &[Value],
+    ) -> Option<Outcomes> {
         let (model, name) = (self.model.as_ref()?, &port.operation?.name);
-        let id = model.routines.iter().position(|it| it.part == Some(port.instance.index()) && it.name == *name)?;
+        let id = model
+            .routines
+            .iter()
+            .position(|it| it.part == Some(port.instance.index()) && it.name == *name)?;
         let routine = &model.routines[id];
-        let carried = port.operation?.carried.iter().filter_map(|it| port.given.iter().position(|output| output == it));
+        let carried = port
+            .operation?
+            .carried
+            .iter()
+            .filter_map(|it| port.given.iter().position(|output| output == it));
         let formals = routine.inputs.iter().copied().chain(carried.map(|at| routine.outputs[at]));
-        let seen: Vec<_> = routine.outputs.iter().copied().zip(outputs.iter().cloned()).chain(self.readings.iter().cloned()).collect();
-        Some(self.follower.as_mut()?.call(id, &formals.zip(inputs.iter().cloned()).collect::<Vec<_>>(), &seen))
+        let seen: Vec<_> = routine
+            .outputs
+            .iter()
+            .copied()
+            .zip(outputs.iter().cloned())
+            .chain(self.readings.iter().cloned())
+            .collect();
+        Some(self.follower.as_mut()?.call(
+            id,
+            &formals.zip(inputs.iter().cloned()).collect::<Vec<_>>(),
+            &seen,
+        ))
     }
 
     /// Tells whether the operation may give these outputs and leave the readings as they are. If
@@ -96,17 +142,30 @@ impl Basics {
     }
 
     /// Outputs that the operation may give.
-    pub fn suggest(&mut self, context: &Context, port: &Port<'_>, inputs: &[Value]) -> Option<Vec<Value>> {
-        let mut successes = self.outcomes(port, inputs, &[]).filter(|it| !it.successes.is_empty())?.successes;
-        let (outputs, _) = successes.swap_remove(self.follower.as_mut()?.rng().usize(..successes.len()));
-        port.given.iter().zip(outputs).map(|(symbol, value)| context.fitted(*symbol, &value?)).collect()
+    pub fn suggest(
+        &mut self,
+        context: &Context,
+        port: &Port<'_>,
+        inputs: &[Value],
+    ) -> Option<Vec<Value>> {
+        let mut successes =
+            self.outcomes(port, inputs, &[]).filter(|it| !it.successes.is_empty())?.successes;
+        let (outputs, _) =
+            successes.swap_remove(self.follower.as_mut()?.rng().usize(..successes.len()));
+        port.given
+            .iter()
+            .zip(outputs)
+            .map(|(symbol, value)| context.fitted(*symbol, &value?))
+            .collect()
     }
 
     fn keep(&mut self, outcomes: Outcomes, seen: &[Value]) -> bool {
         let Some(follower) = &mut self.follower else { return true };
         let agreeing = outcomes.successes.into_iter().filter(|(outputs, state)| {
             outputs.iter().zip(seen).all(|(own, seen)| own.as_ref().is_none_or(|own| own == seen))
-                && self.readings.iter().all(|(slot, value)| follower.value(state, *slot).is_none_or(|own| own == value))
+                && self.readings.iter().all(|(slot, value)| {
+                    follower.value(state, *slot).is_none_or(|own| own == value)
+                })
         });
         let states: Vec<_> = agreeing.map(|(_, state)| state).collect();
         let is_allowed = !states.is_empty();

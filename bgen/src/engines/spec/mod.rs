@@ -39,7 +39,8 @@ impl Teller<'_> {
 
     /// An output that is left open shows as `_`.
     pub fn outputs(&self, outputs: &[Option<Value>]) -> String {
-        let shown = outputs.iter().map(|it| it.as_ref().map_or("_".to_owned(), |it| self.model.show(it)));
+        let shown =
+            outputs.iter().map(|it| it.as_ref().map_or("_".to_owned(), |it| self.model.show(it)));
         match shown.collect::<Vec<_>>().join(", ") {
             element if element == "refused" || element == "fault" => format!("({element})"),
             shown => shown,
@@ -74,10 +75,16 @@ impl Teller<'_> {
     /// The place and the reason.
     pub fn stop(&self, stop: &Stop) -> String {
         match stop {
-            Stop::Refused(span, reason) | Stop::Fault(span, reason) => format!("{}: {reason}", self.place(*span)),
+            Stop::Refused(span, reason) | Stop::Fault(span, reason) => {
+                format!("{}: {reason}", self.place(*span))
+            }
             Stop::Blocked(span) => format!("{}: no guard lets it through", self.place(*span)),
-            Stop::Undecided(span) => format!("{}: this is too wide to list, or cannot be evaluated", self.place(*span)),
-            Stop::Endless | Stop::Unanswered(_) => "the call has too many ways, or does not end".to_owned(),
+            Stop::Undecided(span) => {
+                format!("{}: this is too wide to list, or cannot be evaluated", self.place(*span))
+            }
+            Stop::Endless | Stop::Unanswered(_) => {
+                "the call has too many ways, or does not end".to_owned()
+            }
         }
     }
 
@@ -88,13 +95,18 @@ impl Teller<'_> {
         let mut ways = Vec::new();
         if outputs.iter().any(|it| !it.is_empty()) {
             let listed: Vec<_> = outputs.iter().take(LISTED).map(|it| self.outputs(it)).collect();
-            let more = if outputs.len() > LISTED || outcomes.doubt.is_some() { " or others" } else { "" };
+            let more =
+                if outputs.len() > LISTED || outcomes.doubt.is_some() { " or others" } else { "" };
             ways.push(format!("gives {}{more}", listed.join(" or ")));
         } else if !outputs.is_empty() {
             ways.push("succeeds".to_owned());
         }
-        ways.extend(outcomes.refusals.first().map(|(stop, _)| format!("refuses ({})", self.stop(stop))));
-        ways.extend(outcomes.faults.first().map(|(stop, _)| format!("faults ({})", self.stop(stop))));
+        ways.extend(
+            outcomes.refusals.first().map(|(stop, _)| format!("refuses ({})", self.stop(stop))),
+        );
+        ways.extend(
+            outcomes.faults.first().map(|(stop, _)| format!("faults ({})", self.stop(stop))),
+        );
         if ways.is_empty() { "does not allow that".to_owned() } else { ways.join(", or ") }
     }
 
@@ -102,7 +114,11 @@ impl Teller<'_> {
     pub fn sizes(&self, setups: &Setups) -> Vec<String> {
         let line = |(slot, members): &(usize, Value)| {
             let (name, size) = (&self.model.data[*slot].name, members.length().unwrap_or(0));
-            let cure = if self.model.is_parameter(*slot) { String::new() } else { format!("; `--value '{name} = 1..{}'` gives it another size", size + 2) };
+            let cure = if self.model.is_parameter(*slot) {
+                String::new()
+            } else {
+                format!("; `--value '{name} = 1..{}'` gives it another size", size + 2)
+            };
             format!("`{name}` has no value, so its elements are 1..{size}{cure}")
         };
         setups.sized.iter().map(line).collect()
@@ -110,6 +126,10 @@ impl Teller<'_> {
 
     /// A line for each conjunct that is taken to hold.
     pub fn assumptions(&self, spans: impl Iterator<Item = Span>) -> Vec<String> {
-        spans.map(|span| format!("{}: this conjunct is undecided, and is taken to hold", self.place(span))).collect()
+        spans
+            .map(|span| {
+                format!("{}: this conjunct is undecided, and is taken to hold", self.place(span))
+            })
+            .collect()
     }
 }

@@ -45,7 +45,10 @@ impl<'a> Walk<'a> {
         let (length, setups) = (follower.rng().usize(longest / 3..=longest), follower.states.len());
         let setup = follower.rng().usize(..setups);
         follower.states = vec![follower.states.swap_remove(setup)];
-        let parameters = model.parameters.iter().filter_map(|slot| follower.setups().value(setup, *slot).cloned());
+        let parameters = model
+            .parameters
+            .iter()
+            .filter_map(|slot| follower.setups().value(setup, *slot).cloned());
         let start = Step { operation: None, inputs: parameters.collect(), outputs: Vec::new() };
         let mut steps = Vec::new();
         if !self.take(model.interface.len(), start, &mut steps) || model.interface.is_empty() {
@@ -54,7 +57,13 @@ impl<'a> Walk<'a> {
         for _ in 0..length.min(most) {
             let (row, inputs) = self.draw();
             match inputs {
-                Some(inputs) => _ = self.take(row, Step { operation: Some(model.interface[row]), inputs, outputs: Vec::new() }, &mut steps),
+                Some(inputs) => {
+                    _ = self.take(
+                        row,
+                        Step { operation: Some(model.interface[row]), inputs, outputs: Vec::new() },
+                        &mut steps,
+                    )
+                }
                 None => self.tallies[row].stopped += 1,
             }
         }
@@ -71,7 +80,14 @@ impl<'a> Walk<'a> {
             }
         }
         let row = follower.rng().usize(..model.interface.len());
-        (row, model.routines[model.interface[row]].inputs.iter().map(|slot| follower.draw_value(*slot)).collect())
+        (
+            row,
+            model.routines[model.interface[row]]
+                .inputs
+                .iter()
+                .map(|slot| follower.draw_value(*slot))
+                .collect(),
+        )
     }
 
     /// Tells whether the step succeeded.
@@ -89,12 +105,17 @@ impl<'a> Walk<'a> {
             return false;
         }
         if outcomes.successes.is_empty() {
-            *if outcomes.refusals.is_empty() { &mut tally.stopped } else { &mut tally.refused } += 1;
+            *if outcomes.refusals.is_empty() { &mut tally.stopped } else { &mut tally.refused } +=
+                1;
             return false;
         }
         tally.succeeded += 1;
-        let (outputs, state) = outcomes.successes.swap_remove(self.follower.rng().usize(..outcomes.successes.len()));
-        step.inputs.iter().chain(outputs.iter().flatten()).for_each(|value| self.follower.hint(value));
+        let (outputs, state) =
+            outcomes.successes.swap_remove(self.follower.rng().usize(..outcomes.successes.len()));
+        step.inputs
+            .iter()
+            .chain(outputs.iter().flatten())
+            .for_each(|value| self.follower.hint(value));
         self.follower.go_on(vec![state], None);
         steps.push(Step { outputs, ..step });
         true
@@ -103,33 +124,53 @@ impl<'a> Walk<'a> {
     /// Each fault as a shortest scenario.
     pub fn findings(&self) -> Vec<Finding> {
         let finding = |(span, stop, steps): &(Span, Stop, Vec<Step>)| {
-            let (steps, stop) = self.shortest(*span, steps).unwrap_or((steps.clone(), stop.clone()));
+            let (steps, stop) =
+                self.shortest(*span, steps).unwrap_or((steps.clone(), stop.clone()));
             let operation = steps.last().and_then(|step| step.operation);
-            let name = operation.map_or("the initialisation".to_owned(), |id| format!("`{}`", self.teller.model.routines[id].name));
-            Finding { scenario: self.teller.scenario(&format!("{name} faults: {}", self.teller.stop(&stop)), &steps, true) }
+            let name = operation.map_or("the initialisation".to_owned(), |id| {
+                format!("`{}`", self.teller.model.routines[id].name)
+            });
+            Finding {
+                scenario: self.teller.scenario(
+                    &format!("{name} faults: {}", self.teller.stop(&stop)),
+                    &steps,
+                    true,
+                ),
+            }
         };
         self.faults.iter().map(finding).collect()
     }
 
     fn shortest(&self, span: Span, steps: &[Step]) -> Option<(Vec<Step>, Stop)> {
         let model = self.teller.model;
-        let values = model.parameters.iter().copied().zip(steps.first()?.inputs.iter().cloned()).collect();
-        let mut follower = Follower::new(model, &Given { values, ..Given::default() }, self.patience).ok()?;
+        let values =
+            model.parameters.iter().copied().zip(steps.first()?.inputs.iter().cloned()).collect();
+        let mut follower =
+            Follower::new(model, &Given { values, ..Given::default() }, self.patience).ok()?;
         // The shrinker sees each step as a call without inputs, whose number says which it is.
-        let numbered: Vec<_> = (0..steps.len()).map(|operation| engines::Step::Call { operation, inputs: Vec::new() }).collect();
+        let numbered: Vec<_> = (0..steps.len())
+            .map(|operation| engines::Step::Call { operation, inputs: Vec::new() })
+            .collect();
         let (mut best, mut effort) = (None, 20_000_usize);
         shrink(&numbered, 1, &mut |candidate| {
             follower.rewind();
-            for (at, step) in candidate.iter().filter_map(|it| steps.get(it.operation()?)).enumerate() {
+            for (at, step) in
+                candidate.iter().filter_map(|it| steps.get(it.operation()?)).enumerate()
+            {
                 effort = effort.checked_sub(follower.states.len())?;
                 let outcomes = outcomes(&mut follower, step);
-                let is_same = |(stop, _): &&(Stop, _)| matches!(stop, Stop::Fault(own, _) if *own == span);
+                let is_same =
+                    |(stop, _): &&(Stop, _)| matches!(stop, Stop::Fault(own, _) if *own == span);
                 if let Some((stop, _)) = outcomes.faults.iter().find(is_same) {
                     let kept = candidate[..=at].iter().filter_map(|it| steps.get(it.operation()?));
-                    best = Some((kept.map(|it| Step { outputs: Vec::new(), ..it.clone() }).collect(), stop.clone()));
+                    best = Some((
+                        kept.map(|it| Step { outputs: Vec::new(), ..it.clone() }).collect(),
+                        stop.clone(),
+                    ));
                     return Some(at + 1);
                 }
-                let states: Vec<_> = outcomes.successes.into_iter().map(|(_, state)| state).collect();
+                let states: Vec<_> =
+                    outcomes.successes.into_iter().map(|(_, state)| state).collect();
                 follower.go_on(Some(states).filter(|it| !it.is_empty())?, None);
             }
             None
@@ -140,7 +181,8 @@ impl<'a> Walk<'a> {
 
 fn outcomes(follower: &mut Follower, step: &Step) -> Outcomes {
     let call = |follower: &mut Follower, id: RoutineId| {
-        let inputs = follower.model().routines[id].inputs.iter().copied().zip(step.inputs.iter().cloned());
+        let inputs =
+            follower.model().routines[id].inputs.iter().copied().zip(step.inputs.iter().cloned());
         follower.call(id, &inputs.collect::<Vec<_>>(), &[])
     };
     match step.operation {

@@ -58,7 +58,7 @@ pub fn parse_valuation(cx: &mut Context, file: FileId) -> Option<(Ident, Expr)> 
         let valuation = parser.valuation()?;
         match parser.token().kind {
             Kind::End => Ok(valuation),
-            _ => Err(parser.unexpected("the end of the value")),
+            _ => parser.unexpected("the end of the value"),
         }
     })
 }
@@ -72,7 +72,13 @@ fn component(tokens: &Tokens, words: &Words, text: &str, sink: &mut Sink) -> Opt
     read(tokens, words, text, sink, |parser| parser.component())
 }
 
-fn read<T>(tokens: &Tokens, words: &Words, text: &str, sink: &mut Sink, production: impl FnOnce(&mut Parser) -> Parsed<T>) -> Option<T> {
+fn read<T>(
+    tokens: &Tokens,
+    words: &Words,
+    text: &str,
+    sink: &mut Sink,
+    production: impl FnOnce(&mut Parser) -> Parsed<T>,
+) -> Option<T> {
     let errors = sink.errors();
     let mut parser = Parser {
         tokens: &tokens.tokens,
