@@ -41,7 +41,7 @@ pub struct Case<'a> {
     pub name: &'a str,
     pub subject: &'a Subject<'a>,
     pub proved: bool,
-    pub traces: Vec<Trace<'a>>,
+    pub traces: Vec<Trace>,
 }
 
 impl Case<'_> {

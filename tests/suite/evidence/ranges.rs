@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use bgen::engines::Player;
-use bgen::interpret::ordinal;
 use bgen_compile::b0;
 use bgen_compile::ir::{self, ExprKind, Node, Type};
-use bgen_front::eval::Value;
 use bgen_front::interval::Interval;
 use bgen_front::typing::SymbolId;
+use bgen_oracle::Value;
 
 use super::batch::{Case, PATIENCE};
 
@@ -25,22 +25,22 @@ pub fn escape(case: &Case<'_>, program: &ir::Program) -> Option<String> {
     for symbol in with_dead_stores(case.subject.program, program) {
         ranges.remove(&symbol);
     }
-    let escaped = RefCell::new(None);
-    let observer = |symbol, value: &Value| {
-        if let (Some(range), Some(value)) = (ranges.get(&symbol), ordinal(value))
-            && !range.contains(value)
-        {
-            let name = &case.subject.program.symbols[symbol].name;
-            let problem = format!("{}: `{name}` holds {value}, outside {range}", case.name);
-            escaped.borrow_mut().get_or_insert(problem);
-        }
-    };
+    let (ranges, escaped) = (Rc::new(ranges), Rc::new(RefCell::new(None)));
     for trace in &case.traces {
+        let (ranges, escaped) = (Rc::clone(&ranges), Rc::clone(&escaped));
         let mut player = Player::new(case.subject, trace.context.clone());
-        player.machine.observe(&observer);
+        player.machine.observe(move |symbol, value: &Value| {
+            if let (Some(range), Some(value)) = (ranges.get(&symbol), value.ordinal())
+                && !range.contains(value)
+            {
+                escaped.borrow_mut().get_or_insert((symbol, value, *range));
+            }
+        });
         player.play(&trace.script, PATIENCE, |_, _| {});
     }
-    escaped.take()
+    let (symbol, value, range) = escaped.take()?;
+    let name = &case.subject.program.symbols[symbol].name;
+    Some(format!("{}: `{name}` holds {value}, outside {range}", case.name))
 }
 
 /// The data that have fewer assignments in the IR than in the B. The interpreter also reads values

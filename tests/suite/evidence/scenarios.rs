@@ -112,7 +112,7 @@ fn judge<'a>(
     batch: &mut Batch<'_, 'a>,
     program: usize,
     subject: &Subject<'a>,
-    scripts: &[Script<'a>],
+    scripts: &[Script],
 ) -> Option<String> {
     let jobs: Vec<_> =
         scripts.iter().map(|script| Job { program, script: &script.steps }).collect();

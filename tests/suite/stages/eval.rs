@@ -20,7 +20,7 @@ const CONTEXT: &str = "MACHINE Facts
         evens = {xx | xx : INTEGER & xx = 2 * (xx / 2)} &
         graph = {1 |-> 2, 2 |-> 3, 2 |-> 4}";
 
-struct Facts(Development);
+struct Facts(std::sync::Arc<Development>);
 
 impl Names for Facts {
     fn symbols(&self) -> &Arena<SymbolId, Symbol> {

@@ -1,9 +1,10 @@
 //! What only the interpreter does. The meaning of code is tested on all engines at once.
 
-use bgen::interpret::{Allowance, Context, Machine, Nothing, Stop};
+use bgen::engines::Subject;
 use bgen_compile::Compile;
-use bgen_front::eval::Value;
 use bgen_front::pipeline::on_large_stack;
+use bgen_oracle::code::{Machine, Nothing};
+use bgen_oracle::{Allowance, Stop, Value};
 
 use crate::common::in_memory;
 
@@ -34,16 +35,18 @@ OPERATIONS
 END";
 
 /// For each call of `walk`, the text of each claim that is found false, or `None` if it is stopped.
-fn walks(counts: &[i32], passes: u64) -> Vec<Option<Vec<String>>> {
+fn walks(counts: &[i128], passes: u64) -> Vec<Option<Vec<String>>> {
     on_large_stack(|| {
-        let program = in_memory(WALKER).checked().unwrap();
-        let (walk, time) = (program.interface().next().unwrap(), Allowance::Passes(passes));
-        let mut machine = Machine::new(Context::new(&program, &[]));
+        let mut session = in_memory(WALKER);
+        let program = session.checked().unwrap();
+        let subject = Subject::new(&program, &session.sources);
+        let (walk, time) = (subject.routine(0), Allowance::Passes(passes));
+        let mut machine = Machine::new(&subject.open);
         machine.start(&mut Nothing, time).unwrap();
         let call =
-            |count: &i32| match machine.call(walk, vec![Value::int(*count)], &mut Nothing, time) {
+            |count: &i128| match machine.call(walk, vec![Value::int(*count)], &mut Nothing, time) {
                 Ok(_) => {
-                    let spans = machine.warnings.iter().map(|warning| warning.span);
+                    let spans = machine.warnings().iter().map(|warning| warning.span);
                     Some(
                         spans
                             .map(|at| WALKER[at.start as usize..at.end as usize].to_owned())

@@ -4,7 +4,6 @@ use num_bigint::BigInt;
 
 use super::value::{Closure, Lazy};
 use super::{Evaluator, Outcome, Stuck, UNDEFINED, Value};
-use crate::interval::Interval;
 use crate::syntax::{Binder, Op};
 use crate::typing::{Expr, SymbolId, Type};
 
@@ -30,8 +29,7 @@ impl<'a> Evaluator<'a> {
             (Binder::ForAll | Binder::Exists, [body]) => {
                 self.quantify(binder == Binder::ForAll, names, body).map(Value::Bool)
             }
-            (Binder::Comprehension, _) => self.closure(names, parts, self.limit),
-            (Binder::Lambda, _) => self.closure(names, parts, None),
+            (Binder::Comprehension | Binder::Lambda, _) => self.closure(names, parts),
             (_, [predicate, term]) => {
                 let terms = self.solutions(names, predicate, |this| this.evaluate(term))?;
                 self.aggregate(binder, terms)
@@ -40,17 +38,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn closure(
-        &mut self,
-        names: &[SymbolId],
-        parts: &[Expr],
-        limit: Option<Interval>,
-    ) -> Outcome<Value> {
+    fn closure(&mut self, names: &[SymbolId], parts: &[Expr]) -> Outcome<Value> {
         let mut size = self.scope.len();
         parts.iter().for_each(|part| part.walk(&mut |_| size += 2));
         self.spend(size)?;
         let (names, parts, scope) = (names.to_vec(), parts.to_vec(), self.scope.clone());
-        Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope, limit })))
+        Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope })))
     }
 
     fn aggregate(&mut self, binder: Binder, terms: Vec<Value>) -> Outcome<Value> {
@@ -257,7 +250,7 @@ impl<'a> Evaluator<'a> {
     /// the predicate is false.
     pub(super) fn call(&mut self, closure: &Closure, argument: &Value) -> Outcome<Option<Value>> {
         let scope = bind(closure, &closure.names, argument)?;
-        self.within(scope, closure.limit, |this| match closure.parts.as_slice() {
+        self.within(scope, |this| match closure.parts.as_slice() {
             [predicate, ..] if !this.test(predicate)? => Ok(None),
             [_, term] => this.evaluate(term).map(Some),
             _ => Ok(Some(argument.clone())),
@@ -265,7 +258,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn list_closure(&mut self, closure: &Closure) -> Outcome<Vec<Value>> {
-        self.within(closure.scope.clone(), closure.limit, |this| {
+        self.within(closure.scope.clone(), |this| {
             this.solutions(&closure.names, &closure.parts[0], |this| {
                 let values = closure.names.iter().map(|name| this.name(*name));
                 let mut values = values.collect::<Outcome<Vec<_>>>()?;
@@ -285,7 +278,7 @@ impl<'a> Evaluator<'a> {
             let members = Value::listed(self.list_closure(closure)?);
             return self.related(&members, source);
         };
-        self.within(bind(closure, sources, source)?, closure.limit, |this| {
+        self.within(bind(closure, sources, source)?, |this| {
             this.solutions(&[last], &closure.parts[0], |this| this.name(last))
         })
     }
@@ -306,7 +299,7 @@ impl<'a> Evaluator<'a> {
             let (names, scope) = (lambda.names.clone(), lambda.scope.clone());
             return Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope, ..*lambda })));
         }
-        let sets = self.within(lambda.scope.clone(), lambda.limit, |this| {
+        let sets = self.within(lambda.scope.clone(), |this| {
             let sets = conjuncts.iter().filter_map(|conjunct| conjunct.children().last());
             sets.map(|set| this.evaluate(set)).collect::<Outcome<Vec<_>>>()
         })?;

@@ -4,7 +4,7 @@ use super::value::Lazy;
 use super::{Evaluator, MAX_DEPTH, Outcome, Stuck, UNDEFINED, Value};
 use crate::Text;
 use crate::interval::Interval;
-use crate::syntax::{Binder, Op};
+use crate::syntax::Op;
 use crate::typing::{Expr, ExprKind};
 
 impl Evaluator<'_> {
@@ -18,13 +18,6 @@ impl Evaluator<'_> {
         self.depth -= 1;
         match result {
             Err(UNDEFINED) => Err(Stuck::Undefined(formula.span)),
-            Err(Stuck::Undefined(at)) if self.limit.is_some() && self.overflow == Some(at) => {
-                let value = self.names.precomputed(formula).ok_or(Stuck::Undefined(at))?;
-                if let Value::Int(number) = &value {
-                    self.check_limit(number, formula.span)?;
-                }
-                Ok(value)
-            }
             other => other,
         }
     }
@@ -39,18 +32,11 @@ impl Evaluator<'_> {
     fn node(&mut self, formula: &Expr) -> Outcome<Value> {
         match &formula.kind {
             ExprKind::Name(symbol) => self.name(*symbol),
-            ExprKind::Before(symbol) => self.names.before(*symbol).ok_or(Stuck::Unknown),
             ExprKind::Integer(value) => Ok(Value::Int(value.clone())),
-            ExprKind::Real(_) => Err(Stuck::Unknown),
+            ExprKind::Before(_) | ExprKind::Real(_) => Err(Stuck::Unknown),
             ExprKind::String(text) => Ok(Value::String(text.clone())),
-            ExprKind::Op(op, operands) => self.operator(*op, operands, formula),
-            ExprKind::Bind(binder, names, parts) => {
-                let value = self.binder(*binder, names, parts)?;
-                if let Value::Int(sum) = &value {
-                    self.check_limit(sum, formula.span)?;
-                }
-                Ok(value)
-            }
+            ExprKind::Op(op, operands) => self.operator(*op, operands),
+            ExprKind::Bind(binder, names, parts) => self.binder(*binder, names, parts),
             ExprKind::Field(record, label) => {
                 self.evaluate(record)?.field(label).cloned().ok_or(Stuck::Unknown)
             }
@@ -63,7 +49,7 @@ impl Evaluator<'_> {
         fields.iter().map(|(label, part)| Ok((label.clone(), self.evaluate(part)?))).collect()
     }
 
-    fn operator(&mut self, op: Op, operands: &[Expr], formula: &Expr) -> Outcome<Value> {
+    fn operator(&mut self, op: Op, operands: &[Expr]) -> Outcome<Value> {
         match (op, operands) {
             (Op::And, _) => self.connect(operands.iter().map(|part| (part, false)), false),
             (Op::Or, _) => self.connect(operands.iter().map(|part| (part, true)), true),
@@ -72,19 +58,14 @@ impl Evaluator<'_> {
                 let chosen = if self.test(condition)? { yes } else { no };
                 self.evaluate(chosen)
             }
-            // Code runs through such a lambda in a loop, with its own arithmetic.
-            (Op::Ran, [Expr { kind: ExprKind::Bind(Binder::Lambda, names, parts), .. }]) => {
-                let function = self.closure(names, parts, self.limit)?;
-                self.strict(op, &[function], formula)
-            }
             (_, [left, right]) => {
                 let values = [self.evaluate(left)?, self.evaluate(right)?];
-                self.strict(op, &values, formula)
+                self.strict(op, &values)
             }
             _ => {
                 let values = operands.iter().map(|operand| self.evaluate(operand));
                 let values = values.collect::<Outcome<Vec<_>>>()?;
-                self.strict(op, &values, formula)
+                self.strict(op, &values)
             }
         }
     }
@@ -109,28 +90,18 @@ impl Evaluator<'_> {
     }
 
     /// An operator that needs all of its operands.
-    fn strict(&mut self, op: Op, values: &[Value], formula: &Expr) -> Outcome<Value> {
+    fn strict(&mut self, op: Op, values: &[Value]) -> Outcome<Value> {
         if let Some(truth) = self.predicate(op, values)? {
             return Ok(Value::Bool(truth));
         }
-        if let Some(number) = self.arithmetic(op, values, formula.span)? {
+        if let Some(number) = self.arithmetic(op, values)? {
             return Ok(Value::Int(number));
         }
-        if let (Op::Apply, [function, argument]) = (op, values) {
-            let result = self.application(function, argument)?;
-            if let (Value::Lazy(_), Value::Int(number)) = (function, &result) {
-                self.check_limit(number, formula.span)?;
-            }
-            return Ok(result);
+        match (op, values) {
+            (Op::Apply, [function, argument]) => self.application(function, argument),
+            (_, []) if !matches!(op, Op::SetOf | Op::SequenceOf) => self.constant(op),
+            _ => self.set_operator(op, values),
         }
-        let result = match values {
-            [] if !matches!(op, Op::SetOf | Op::SequenceOf) => self.constant(op)?,
-            _ => self.set_operator(op, values)?,
-        };
-        if let (Op::Card, Value::Int(count)) = (op, &result) {
-            self.check_limit(count, formula.span)?;
-        }
-        Ok(result)
     }
 
     fn predicate(&mut self, op: Op, values: &[Value]) -> Outcome<Option<bool>> {

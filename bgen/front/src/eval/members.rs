@@ -21,7 +21,7 @@ impl Evaluator<'_> {
                     fields.iter().map(|(label, part)| Ok((label.clone(), self.canonical(part)?)));
                 Value::Record(fields.collect::<Outcome<_>>()?)
             }
-            Value::Table(_) | Value::Lazy(_) => Value::Set(self.list(value)?),
+            Value::Lazy(_) => Value::Set(self.list(value)?),
             _ => value.clone(),
         })
     }
@@ -30,12 +30,6 @@ impl Evaluator<'_> {
     pub(super) fn list(&mut self, set: &Value) -> Outcome<Rc<[Value]>> {
         let members = match (set, set.as_lazy()) {
             (Value::Set(members), _) => return self.spend(members.len()).map(|()| members.clone()),
-            (Value::Table(table), _) => {
-                let table = &table.0;
-                self.spend(table.len())?;
-                let maplet = |at| Ok(Value::pair(table.key(at), self.canonical(table.cell(at))?));
-                (0..table.len()).map(maplet).collect::<Outcome<_>>()?
-            }
             (_, Some(Lazy::Range(Some(low), Some(high)))) => {
                 let count = (high - low + 1_u8).to_usize().ok_or(Stuck::TooCostly)?;
                 self.spend(count.saturating_mul(1 + low.bits() as usize / 128))?;

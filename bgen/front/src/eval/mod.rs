@@ -1,6 +1,6 @@
 //! The exact value of typed formulas, over unbounded integers and all of set theory.
 //!
-//! The B0 check folds constants with it and the interpreter runs code with it. Sets stay lazy until
+//! The B0 check folds constants with it; the interpreter has its own evaluator. Sets stay lazy until
 //! their members are asked for, so that membership and application work on infinite ones. Each
 //! call of a public method has the whole budget of steps, which bounds both time and memory.
 
@@ -11,10 +11,8 @@ mod numbers;
 mod relations;
 mod sequences;
 mod sets;
-mod table;
 mod value;
 
-pub use table::Table;
 pub use value::Value;
 
 use foldhash::HashMap;
@@ -55,16 +53,6 @@ pub trait Names {
     fn value(&self, symbol: SymbolId) -> Option<Value>;
     /// For a name without a `value`. It is evaluated at most once, among the global names alone.
     fn definition(&self, symbol: SymbolId) -> Option<&Expr>;
-
-    /// The exact value of a formula that code does not compute.
-    fn precomputed(&self, _formula: &Expr) -> Option<Value> {
-        None
-    }
-
-    /// The value of `x$0`.
-    fn before(&self, _symbol: SymbolId) -> Option<Value> {
-        None
-    }
 }
 
 pub struct Evaluator<'a> {
@@ -76,16 +64,12 @@ pub struct Evaluator<'a> {
     /// The bound variables, innermost last.
     scope: Vec<(SymbolId, Value)>,
     defined: HashMap<SymbolId, Outcome<Value>>,
-    /// While code is being evaluated, the range that its arithmetic must stay in.
-    limit: Option<Interval>,
-    /// The last place where arithmetic left `limit`.
-    overflow: Option<Span>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(names: &'a dyn Names, steps: u64) -> Self {
         let (scope, defined) = (Vec::new(), HashMap::default());
-        Self { names, budget: steps, steps, depth: 0, scope, defined, limit: None, overflow: None }
+        Self { names, budget: steps, steps, depth: 0, scope, defined }
     }
 
     pub fn value(&mut self, formula: &Expr) -> Result<Value, Stuck> {
@@ -94,10 +78,6 @@ impl<'a> Evaluator<'a> {
 
     pub fn holds(&mut self, predicate: &Expr) -> Result<bool, Stuck> {
         self.afresh().test(predicate)
-    }
-
-    pub fn apply(&mut self, function: &Value, argument: &Value) -> Result<Value, Stuck> {
-        self.afresh().application(function, argument)
     }
 
     /// In ascending order. Sets among them are listed, so `==` compares them.
@@ -118,17 +98,11 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Runs `work` exactly or as code, and with `scope` as the only bound variables.
-    fn within<T>(
-        &mut self,
-        scope: Vec<(SymbolId, Value)>,
-        limit: Option<Interval>,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+    /// Runs `work` with `scope` as the only bound variables.
+    fn within<T>(&mut self, scope: Vec<(SymbolId, Value)>, work: impl FnOnce(&mut Self) -> T) -> T {
         let scope = std::mem::replace(&mut self.scope, scope);
-        let limit = std::mem::replace(&mut self.limit, limit);
         let result = work(self);
-        (self.scope, self.limit) = (scope, limit);
+        self.scope = scope;
         result
     }
 
@@ -154,7 +128,7 @@ impl<'a> Evaluator<'a> {
         }
         let definition = names.definition(symbol).ok_or(Stuck::Unknown)?;
         let had_a_fair_chance = self.steps >= self.budget / 2 && self.depth < MAX_DEPTH / 2;
-        let result = self.within(Vec::new(), None, |this| this.evaluate(definition));
+        let result = self.within(Vec::new(), |this| this.evaluate(definition));
         if had_a_fair_chance || !matches!(result, Err(Stuck::TooCostly)) {
             self.defined.insert(symbol, result.clone());
         }
@@ -167,32 +141,5 @@ impl<'a> Evaluator<'a> {
         };
         self.spend(elements.len())?;
         Ok(Value::listed((0..elements.len() as u32).map(|at| Value::Element(set, at))))
-    }
-}
-
-/// What the interpreter needs beyond exact values.
-impl Evaluator<'_> {
-    /// From now on, an arithmetic result or an integer that a lambda gives is undefined outside
-    /// `limit`. Definitions stay exact, and so does the inside of a lambda that is not under `ran`.
-    pub fn limit_arithmetic(&mut self, limit: Interval) {
-        self.limit = Some(limit);
-    }
-
-    /// Whether what was undefined at `span` was so because of the limit.
-    pub fn overflowed_at(&self, span: Span) -> bool {
-        self.overflow == Some(span)
-    }
-
-    /// The steps that the last call took.
-    pub fn spent(&self) -> u64 {
-        self.budget - self.steps
-    }
-
-    pub fn equals(&mut self, left: &Value, right: &Value) -> Result<bool, Stuck> {
-        self.afresh().equal(left, right)
-    }
-
-    pub fn domain(&mut self, relation: &Value) -> Result<Value, Stuck> {
-        self.afresh().dom(relation)
     }
 }

@@ -5,7 +5,6 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::{Evaluator, Outcome, Stuck, UNDEFINED, Value};
-use crate::diagnostic::Span;
 use crate::syntax::Op;
 
 /// The size of the largest integer. It bounds the time and memory that one step can take.
@@ -13,12 +12,7 @@ const MAX_BITS: u64 = 1 << 16;
 
 impl Evaluator<'_> {
     /// `None` if this is no arithmetic.
-    pub(super) fn arithmetic(
-        &mut self,
-        op: Op,
-        values: &[Value],
-        span: Span,
-    ) -> Outcome<Option<BigInt>> {
+    pub(super) fn arithmetic(&mut self, op: Op, values: &[Value]) -> Outcome<Option<BigInt>> {
         let result = match (op, values) {
             (Op::Negate, [Value::Int(value)]) => -value,
             (Op::Succ, [Value::Int(value)]) => value + 1,
@@ -33,10 +27,7 @@ impl Evaluator<'_> {
                 left % right
             }
             (Op::Divide | Op::Modulo, [Value::Int(_), Value::Int(_)]) => return Err(UNDEFINED),
-            (Op::Power, [Value::Int(base), Value::Int(exponent)]) => match power(base, exponent) {
-                Err(Stuck::TooCostly) if self.limit.is_some() => return Err(self.overflow(span)),
-                result => result?,
-            },
+            (Op::Power, [Value::Int(base), Value::Int(exponent)]) => power(base, exponent)?,
             (Op::BitAnd, [Value::Int(left), Value::Int(right)]) => left & right,
             (Op::BitOr, [Value::Int(left), Value::Int(right)]) => left | right,
             (Op::BitXor, [Value::Int(left), Value::Int(right)]) => left ^ right,
@@ -52,7 +43,6 @@ impl Evaluator<'_> {
             }
             _ => return Ok(None),
         };
-        self.check_limit(&result, span)?;
         self.weigh(&result)?;
         Ok(Some(result))
     }
@@ -64,20 +54,6 @@ impl Evaluator<'_> {
             bits @ ..=MAX_BITS => self.spend(bits as usize / 64),
             _ => Err(Stuck::TooCostly),
         }
-    }
-
-    pub(super) fn check_limit(&mut self, number: &BigInt, span: Span) -> Outcome<()> {
-        match self.limit {
-            Some(limit) if !number.to_i128().is_some_and(|number| limit.contains(number)) => {
-                Err(self.overflow(span))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn overflow(&mut self, span: Span) -> Stuck {
-        self.overflow = Some(span);
-        Stuck::Undefined(span)
     }
 }
 

@@ -87,9 +87,6 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn application(&mut self, function: &Value, argument: &Value) -> Outcome<Value> {
-        if let Some(table) = function.as_table() {
-            return table.position(argument).map(|at| table.cell(at).clone()).ok_or(UNDEFINED);
-        }
         let mut images = self.related(function, argument)?;
         let image = images.pop().ok_or(UNDEFINED)?;
         if self.all(&images, |this, other| this.equal(other, &image))? {
@@ -111,12 +108,6 @@ impl Evaluator<'_> {
                 let images: Vec<_> = images.map(|(_, to)| to.clone()).collect();
                 self.spend(images.len()).map(|()| images)
             }
-            (Value::Table(table), _) => Ok(table
-                .0
-                .position(source)
-                .map(|at| table.0.cell(at).clone())
-                .into_iter()
-                .collect()),
             (_, Some(Lazy::Closure(closure))) if closure.parts.len() == 2 => {
                 Ok(self.call(closure, source)?.into_iter().collect())
             }
@@ -193,7 +184,7 @@ impl Evaluator<'_> {
             (Op::Succ | Op::Pred, _) => Value::range(None, None),
             (Op::Identity | Op::Product, [set, ..]) => set.clone(),
             (Op::Prj1 | Op::Prj2, sets) => Value::deferred(Op::Product, sets),
-            (Op::DomainRestriction, [set, inner @ (Value::Set(_) | Value::Table(_))])
+            (Op::DomainRestriction, [set, inner @ Value::Set(_)])
                 if !matches!(set, Value::Set(_)) =>
             {
                 Value::deferred(Op::Intersection, [self.dom(inner)?, set.clone()])
@@ -215,7 +206,6 @@ impl Evaluator<'_> {
     pub(super) fn dom(&mut self, relation: &Value) -> Outcome<Value> {
         self.spend(1)?;
         match (relation, relation.as_lazy(), relation.as_deferred()) {
-            (Value::Table(table), ..) => Ok(table.0.keys()),
             (_, Some(Lazy::Closure(lambda)), _) if lambda.parts.len() == 2 => {
                 self.lambda_domain(lambda)
             }
@@ -227,12 +217,8 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn ran(&mut self, relation: &Value) -> Outcome<Value> {
-        match (relation.as_table(), relation.as_deferred()) {
-            (Some(table), _) => {
-                let cells = table.breaks().into_iter().map(|at| table.cell(at).clone());
-                self.set_of(&cells.collect::<Vec<_>>())
-            }
-            (_, Some((Op::Product, [from, to]))) if !self.is_empty(from)? => Ok(to.clone()),
+        match relation.as_deferred() {
+            Some((Op::Product, [from, to])) if !self.is_empty(from)? => Ok(to.clone()),
             _ => self.side(relation, |(_, to)| to),
         }
     }
@@ -286,9 +272,6 @@ impl Evaluator<'_> {
         }
         if arrow.function && !relation.is_lambda() && self.card(relation)? != self.card(&domain)? {
             return Ok(false);
-        }
-        if let (Some(table), false) = (relation.as_table(), arrow.injective || arrow.surjective) {
-            return self.all(&table.breaks(), |this, &at| this.has(to, table.cell(at)));
         }
         let range = self.ran(relation)?;
         Ok(self.subset(&range, to)?

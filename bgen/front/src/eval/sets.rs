@@ -100,7 +100,6 @@ impl Evaluator<'_> {
         self.spend(1)?;
         let count = match (set, set.as_range(), set.as_deferred()) {
             (Value::Set(members), ..) => Some(members.len().into()),
-            (Value::Table(table), ..) => Some(table.0.len().into()),
             (_, Some((Some(low), Some(high))), _) => Some(high - low + 1),
             (_, Some(_), _) | (.., Some((Op::StringSet | Op::Succ | Op::Pred, _))) => None,
             (.., Some((Op::Product, [left, right]))) => match (self.card(left)?, self.card(right)?)
@@ -228,11 +227,6 @@ impl Evaluator<'_> {
 
     pub(super) fn equal(&mut self, left: &Value, right: &Value) -> Outcome<bool> {
         self.spend(1)?;
-        if let (Some(left), Some(right)) = (left.as_table(), right.as_table())
-            && let Some(breaks) = left.breaks_with(right)
-        {
-            return self.all(&breaks, |this, &at| this.equal(left.cell(at), right.cell(at)));
-        }
         match (left, right) {
             (Value::Pair(left), Value::Pair(right)) => {
                 Ok(self.equal(&left.0, &right.0)? && self.equal(&left.1, &right.1)?)
@@ -240,9 +234,6 @@ impl Evaluator<'_> {
             (Value::Record(fields), _) => self.all(fields, |this, (label, value)| {
                 this.equal(value, right.field(label).ok_or(Stuck::Unknown)?)
             }),
-            (table @ Value::Table(_), other) | (other, table @ Value::Table(_)) => {
-                Ok(self.card(table)? == self.card(other)? && self.subset(table, other)?)
-            }
             (Value::Lazy(_), _) | (_, Value::Lazy(_)) => {
                 match (self.subset(left, right), self.subset(right, left)) {
                     (Ok(false), _) | (_, Ok(false)) => Ok(false),

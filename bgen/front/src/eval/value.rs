@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
-use super::{Outcome, Stuck, Table};
+use super::{Outcome, Stuck};
 use crate::Text;
 use crate::interval::Interval;
 use crate::syntax::Op;
 use crate::typing::{Expr, SetId, SymbolId};
 
 /// Cheap to clone. A predicate's value is a `Bool`. `==` and the order have B's meaning only where
-/// no `Table` or `Lazy` is inside.
+/// no `Lazy` is inside.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Value {
     Int(BigInt),
@@ -22,9 +22,8 @@ pub enum Value {
     String(Text),
     Pair(Rc<(Value, Value)>),
     Record(Rc<[(Text, Value)]>),
-    /// Distinct members in ascending order, with no `Table` or `Lazy` inside.
+    /// Distinct members in ascending order, with no `Lazy` inside.
     Set(Rc<[Value]>),
-    Table(Opaque<Table>),
     Lazy(Opaque<Lazy>),
 }
 
@@ -44,7 +43,6 @@ pub struct Closure {
     pub names: Vec<SymbolId>,
     pub parts: Vec<Expr>,
     pub scope: Vec<(SymbolId, Value)>,
-    pub limit: Option<Interval>,
 }
 
 /// A shared value that is equal only to itself.
@@ -80,7 +78,7 @@ impl Value {
         Self::range(Some(range.low.into()), Some(range.high.into()))
     }
 
-    /// The set of `members`, which hold no `Table` or `Lazy`.
+    /// The set of `members`, which hold no `Lazy`.
     pub fn listed(members: impl IntoIterator<Item = Self>) -> Self {
         Self::Set(sorted(members.into_iter().collect()))
     }

@@ -18,7 +18,8 @@ impl Evaluator {
                 self.exists(names, vec![Goal::holds(predicate, true)]).map(Value::Bool)
             }
             Binder::ForAll => self.for_all(names, predicate).map(Value::Bool),
-            Binder::Lambda | Binder::Comprehension => self.closure(binding, None),
+            Binder::Lambda => self.closure(binding, None),
+            Binder::Comprehension => self.closure(binding, self.limit),
             Binder::Let => self.results(binding)?.pop().map(|(_, value)| value).ok_or(UNDEFINED),
             Binder::Sigma | Binder::Pi => {
                 let (op, unit) =

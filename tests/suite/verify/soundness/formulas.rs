@@ -218,7 +218,7 @@ fn data(rng: &mut Rng) -> [(&'static str, String, &'static str); 7] {
 }
 
 /// A machine whose constants are defined by the equations of its PROPERTIES.
-struct Oracle(Development);
+struct Oracle(std::sync::Arc<Development>);
 
 impl Names for Oracle {
     fn symbols(&self) -> &Arena<SymbolId, Symbol> {
