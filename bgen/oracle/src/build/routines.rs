@@ -63,11 +63,28 @@ impl<'d> Builder<'d> {
         self.routine_ids =
             all.iter().enumerate().map(|(id, it)| ((it.instance, it.symbol), id)).collect();
         for (id, offered) in all.into_iter().enumerate() {
-            let routine = self.routine(offered);
+            let mut routine = self.routine(offered);
             self.within_limit()?;
+            // Whoever owns a machine that the root only sees may call it at any time.
+            let node = &self.tree.nodes[offered.instance];
+            let is_outside = self.purpose == Purpose::Specification
+                && node.maker.is_some_and(|(_, link)| !creates(link))
+                && self.tree.has_state(offered.instance);
+            if is_outside {
+                routine.name = node
+                    .prefixes
+                    .iter()
+                    .chain([&routine.name])
+                    .map(|it| &**it)
+                    .collect::<Vec<_>>()
+                    .join(".")
+                    .into();
+            }
             let model = &mut self.formulas.model;
             model.routines.push(routine);
-            model.interface.extend((offered.instance == 0 && !offered.is_local).then_some(id));
+            model
+                .interface
+                .extend(((offered.instance == 0 || is_outside) && !offered.is_local).then_some(id));
         }
         Ok(())
     }

@@ -203,6 +203,12 @@ impl<'d> Tree<'d> {
         }
     }
 
+    pub fn has_state(&self, id: usize) -> bool {
+        let node = &self.nodes[id];
+        node.chain.iter().any(|it| !it.variables.is_empty())
+            || node.children.iter().any(|child| self.has_state(*child))
+    }
+
     /// What an instance sees or creates comes before it.
     pub fn order(&self) -> Vec<usize> {
         let (mut order, mut is_met) = (Vec::new(), vec![false; self.nodes.len()]);

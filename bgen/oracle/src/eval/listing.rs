@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use bgen_front::syntax::Op;
 
-use super::{Evaluator, Outcome, Stuck, UNDEFINED};
+use super::{Evaluator, Outcome, Stuck, UNDEFINED, image_of, key_of};
 use crate::value::{ENDLESS, Lazy, Table, Value};
 
 /// No set is listed beyond this.
@@ -64,7 +64,9 @@ impl Value {
             Lazy::Closure(_) => return None,
         };
         Some(match (op, operands) {
-            (Op::Product, [left, right]) => left.bound()?.saturating_mul(right.bound()?),
+            (Op::Product | Op::ParallelProduct, [left, right]) => {
+                left.bound()?.saturating_mul(right.bound()?)
+            }
             (Op::Union, [left, right]) => left.bound()?.saturating_add(right.bound()?),
             (Op::Difference | Op::Identity, [set, ..]) => set.bound()?,
             (Op::Intersection, [left, right]) => {
@@ -199,14 +201,30 @@ impl Evaluator {
             Some((Op::Product, sides)) if sides.iter().any(|it| it.length() == Some(0)) => {
                 return Ok(Value::Int(0));
             }
-            Some((Op::Product, [left, right])) => {
+            Some((Op::Product | Op::ParallelProduct, [left, right])) => {
                 (Op::Multiply, [self.cardinality(left)?, self.cardinality(right)?])
             }
             Some((Op::Pow | Op::Fin, [base])) => {
                 (Op::Power, [Value::Int(2), self.cardinality(base)?])
             }
-            Some((Op::TotalFunctions, [from, to])) if !from.is_endless() && !to.is_endless() => {
-                (Op::Power, [self.cardinality(to)?, self.cardinality(from)?])
+            Some((Op::Pow1 | Op::Fin1, base)) => {
+                (Op::Subtract, [self.cardinality(&Value::lazy(Op::Pow, base))?, Value::Int(1)])
+            }
+            Some((Op::Relations, sides)) => {
+                return self.cardinality(&Value::lazy(Op::Pow, [Value::lazy(Op::Product, sides)]));
+            }
+            Some((op @ (Op::TotalFunctions | Op::PartialFunctions), [from, to]))
+                if !from.is_endless() && !to.is_endless() =>
+            {
+                let choices =
+                    [self.cardinality(to)?, Value::Int((op == Op::PartialFunctions).into())];
+                (Op::Power, [self.exactly(Op::Add, &choices)?, self.cardinality(from)?])
+            }
+            Some((Op::Perm, [base])) => {
+                let count = self.list(base)?.len() as i64;
+                return (1..=count).try_fold(Value::Int(1), |all, it| {
+                    self.exactly(Op::Multiply, &[all, Value::Int(it)])
+                });
             }
             Some((Op::Difference, [left, right @ Value::Set(_)])) if left.length().is_some() => {
                 let common = self.set_operator(Op::Intersection, &[left.clone(), right.clone()])?;
@@ -241,6 +259,19 @@ impl Evaluator {
                     right.iter().map(|to| Value::pair(it.clone(), to.clone())).collect::<Vec<_>>()
                 };
                 return Ok(left.iter().flat_map(row).collect());
+            }
+            (Op::ParallelProduct, [left, right]) => {
+                let beside = |both: &Value| {
+                    let (left, right) = (key_of(both), image_of(both));
+                    let side =
+                        |of: fn(&Value) -> &Value| Value::pair(of(left).clone(), of(right).clone());
+                    Value::pair(side(key_of), side(image_of))
+                };
+                return Ok(self
+                    .list(&Value::lazy(Op::Product, [left.clone(), right.clone()]))?
+                    .iter()
+                    .map(beside)
+                    .collect());
             }
             (Op::Union, [left, right]) => return Ok([self.list(left)?, self.list(right)?].concat()),
             (Op::Identity, [base]) => {

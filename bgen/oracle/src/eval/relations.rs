@@ -31,11 +31,7 @@ impl Evaluator {
                 let whole = self.described(op, values)?;
                 self.domain_of(first).and_then(|keys| self.tabulate_lazy(&whole, &keys))
             }
-            (Op::ParallelProduct, [left, right]) => {
-                let keys =
-                    Value::lazy(Op::Product, [self.domain_of(left)?, self.domain_of(right)?]);
-                self.tabulate_lazy(&Value::lazy(op, values), &keys)
-            }
+            (Op::ParallelProduct, _) => return self.described(op, values),
             (Op::Prj1 | Op::Prj2, _) => {
                 let keys = Value::lazy(Op::Product, values);
                 match self.few(&keys)? {

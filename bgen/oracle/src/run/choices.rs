@@ -12,11 +12,23 @@ use crate::solve::{Goal, Problem, Wide};
 use crate::term::{Action, Any, Code, Slot};
 use crate::value::Value;
 
+/// The values that a choice gives, or the fault of evaluating it for some values.
+type Way = Result<Vec<Value>, Stop>;
+
+/// What a search found.
+#[derive(Default)]
+pub struct Solutions {
+    /// Distinct and in order.
+    pub rows: Vec<Vec<Value>>,
+    /// Where the predicate is undefined for some values.
+    pub undefined: Option<Span>,
+}
+
 /// The choices of one run, from which those of the next follow as on an odometer.
 #[derive(Default)]
 pub struct Choices {
     /// Each choice with its ways, and the one that is taken.
-    made: Vec<(Vec<Vec<Value>>, usize)>,
+    made: Vec<(Vec<Way>, usize)>,
     /// How many of them the run has passed.
     passed: usize,
     /// The most ways that one choice may have. Of a wider one, only some are tried.
@@ -54,10 +66,10 @@ impl Choices {
         self.passed < self.made.len()
     }
 
-    fn take(&mut self) -> Option<&[Value]> {
+    fn take(&mut self) -> Option<&Way> {
         let (ways, taken) = self.made.get(self.passed)?;
         self.passed += 1;
-        ways.get(*taken).map(Vec::as_slice)
+        ways.get(*taken)
     }
 
     pub(super) fn one_of(&mut self, branches: Vec<usize>) -> Option<usize> {
@@ -65,26 +77,31 @@ impl Choices {
             return branches.first().copied();
         }
         if !self.is_replaying() {
-            self.made
-                .push((branches.into_iter().map(|at| vec![Value::Int(at as i64)]).collect(), 0));
+            self.made.push((
+                branches.into_iter().map(|at| Ok(vec![Value::Int(at as i64)])).collect(),
+                0,
+            ));
         }
-        self.take()?.first()?.ordinal().map(|at| at as usize)
+        self.take()?.as_ref().ok()?.first()?.ordinal().map(|at| at as usize)
     }
 
-    /// The distinct values of the first `kept` unknowns in the solutions of a problem, in order.
+    /// The values of the first `kept` unknowns in the solutions of a problem.
     pub fn solutions(
         &mut self,
         evaluator: &mut Evaluator,
         problem: Problem<'_>,
         kept: usize,
         span: Span,
-    ) -> Outcome<Vec<Vec<Value>>> {
+    ) -> Outcome<Solutions> {
         let (names, mut rows) = (problem.unknowns[..kept].to_vec(), Vec::new());
         // The same problem has the same samples, so that a trace can be found again.
         evaluator.rng =
             evaluator.sampling_seed.map_or(evaluator.rng.clone(), fastrand::Rng::with_seed);
         // A wide set of integers may have few members that satisfy the rest, so it is worth a scan.
+        let mut undefined = None;
         let problem = Problem {
+            undefined: Some(&mut undefined),
+            assumed: problem.assumed,
             widest: self.widest.max(1 << 16) as u128,
             wide: if self.is_shuffled { Wide::Shuffle } else { Wide::Sample },
             ..problem
@@ -103,7 +120,7 @@ impl Choices {
         }
         rows.sort();
         rows.dedup();
-        Ok(rows)
+        Ok(Solutions { rows, undefined })
     }
 }
 
@@ -128,12 +145,13 @@ impl Run<'_> {
                 any.names.len(),
                 span,
             );
-            choices.made.push((
-                rows.map_err(|stuck| explain_among(self.model, stuck, formulas(), span))?,
-                0,
-            ));
+            let explained = |stuck| explain_among(self.model, stuck, formulas(), span);
+            let Solutions { rows, undefined } = rows.map_err(explained)?;
+            let fault = undefined.map(|place| Err(explained(Stuck::Undefined(place))));
+            choices.made.push((rows.into_iter().map(Ok).chain(fault).collect(), 0));
         }
-        let row = self.record.choices.take().ok_or(Stop::Blocked(span))?;
+        let row =
+            self.record.choices.take().ok_or(Stop::Blocked(span))?.as_ref().map_err(Stop::clone)?;
         any.names.iter().zip(row).for_each(|(name, value)| self.store.set(*name, value.clone()));
         Ok(())
     }

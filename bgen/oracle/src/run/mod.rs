@@ -15,7 +15,7 @@ use std::time::Instant;
 
 use bgen_front::diagnostic::Span;
 use bgen_front::interval::Interval;
-pub use choices::Choices;
+pub use choices::{Choices, Solutions};
 pub use claims::{Credit, Warning};
 pub use store::Store;
 
@@ -170,9 +170,13 @@ pub fn explain_among<'f>(
     let (mut first, mut culprit) = (None, None);
     for formula in formulas {
         first = first.or(Some(&formula.written));
-        formula
-            .written
-            .walk(&mut |part| culprit = if part.span == span { Some(part) } else { culprit });
+        formula.written.walk(&mut |part| {
+            culprit = if part.span == span && part.children().next().is_some() {
+                Some(part)
+            } else {
+                culprit
+            }
+        });
     }
     match culprit.or(first.filter(|first| first.span == whole)) {
         Some(culprit) => Stop::Fault(culprit.span, format!("`{}` {what}", model.text(culprit))),

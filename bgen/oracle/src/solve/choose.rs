@@ -58,6 +58,9 @@ impl<'t> Search<'_, 't> {
         if best.size <= BROAD {
             return self.try_each(best, &goals);
         }
+        if let Some(more) = self.with_consequences(&goals) {
+            return self.descend(|_| Ok(Some(more)));
+        }
         if self.take_apart(&goals, best.size > self.widest)? {
             return Ok(());
         }
@@ -105,9 +108,13 @@ impl<'t> Search<'_, 't> {
     fn is_pattern(&mut self, term: &Term) -> bool {
         match (&term.kind, term.as_op()) {
             (Kind::Record(fields), _) => fields.iter().any(|(_, field)| self.is_pattern(field)),
-            (_, Some((Op::Pair | Op::SequenceOf | Op::Append | Op::Prepend, parts))) => {
-                parts.iter().any(|part| self.is_pattern(part))
-            }
+            (
+                _,
+                Some((
+                    Op::Pair | Op::SequenceOf | Op::Append | Op::Prepend | Op::Concatenate,
+                    parts,
+                )),
+            ) => parts.iter().any(|part| self.is_pattern(part)),
             (_, Some((Op::Add | Op::Subtract | Op::Multiply, _))) => {
                 self.linear_solution(term, &Value::Int(0)).is_some()
             }
@@ -240,6 +247,34 @@ impl<'t> Search<'_, 't> {
         Ok(())
     }
 
+    /// The goals, and the sets that equalities put the parts of a term in. `None` if there is nothing
+    /// new in that.
+    fn with_consequences(&mut self, goals: &[Goal<'t>]) -> Option<Vec<Goal<'t>>> {
+        let mut all = Vec::new();
+        for goal in goals {
+            all.push(Goal { is_spent: true, ..goal.clone() });
+            let (false, Claim::Equals(term, value)) = (goal.is_spent, &goal.claim) else {
+                continue;
+            };
+            let (parts, set) = match term.as_op() {
+                Some((Op::Union, parts)) => (parts, Some(Value::lazy(Op::Pow, [value.clone()]))),
+                Some((Op::SetOf, members)) => (members, Some(value.clone())),
+                Some((Op::Apply, [function, argument])) => {
+                    let keys = self.in_scope(goal, |this| {
+                        let function = this.evaluator.value(function)?;
+                        this.evaluator.preimages(&function, value)
+                    });
+                    (std::slice::from_ref(argument), keys.ok())
+                }
+                _ => continue,
+            };
+            for set in set.iter() {
+                all.extend(parts.iter().map(|part| goal.with(Claim::Member(part, set.clone()))));
+            }
+        }
+        (all.len() > goals.len()).then_some(all)
+    }
+
     /// Branches on the form of a goal, and tells whether there was one to branch on. Cases of a `!`
     /// are too many to be worth it.
     fn take_apart(&mut self, goals: &[Goal<'t>], is_last_resort: bool) -> Outcome<bool> {
@@ -336,7 +371,7 @@ impl<'t> Search<'_, 't> {
         };
         let shapes = spaces
             .iter()
-            .map(|space| self.open_shape(slot, space))
+            .map(|space| self.open_shape(slot, space, goals))
             .collect::<Outcome<Option<Vec<_>>>>()?;
         let Some(mut shapes) = shapes else { return Ok(false) };
         if self.wide == Wide::Shuffle {

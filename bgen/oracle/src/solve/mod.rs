@@ -28,6 +28,8 @@ pub struct Goal<'t> {
     waits: Option<[Slot; 2]>,
     /// Whether it may be left out where it reads an unknown of another search.
     is_optional: bool,
+    /// Whether its consequences have been added as goals of their own.
+    is_spent: bool,
 }
 
 #[derive(Clone)]
@@ -44,7 +46,7 @@ enum Claim<'t> {
 
 impl<'t> Goal<'t> {
     fn of(claim: Claim<'t>) -> Self {
-        Self { claim, scope: None, waits: None, is_optional: false }
+        Self { claim, scope: None, waits: None, is_optional: false, is_spent: false }
     }
 
     pub fn holds(predicate: &'t Term, truth: bool) -> Self {
@@ -61,7 +63,7 @@ impl<'t> Goal<'t> {
 
     /// Another claim in the same scope.
     fn with(&self, claim: Claim<'t>) -> Self {
-        Self { claim, scope: self.scope.clone(), waits: None, is_optional: self.is_optional }
+        Self { scope: self.scope.clone(), is_optional: self.is_optional, ..Self::of(claim) }
     }
 }
 
@@ -83,6 +85,9 @@ pub struct Problem<'t> {
     pub wide: Wide,
     /// If given, a goal that cannot be decided is taken to hold, and its place is put here.
     pub assumed: Option<&'t mut Vec<Span>>,
+    /// If given, the search goes on past values for which a goal is undefined, and the first such
+    /// place is put here.
+    pub undefined: Option<&'t mut Option<Span>>,
 }
 
 impl<'t> Problem<'t> {
@@ -93,6 +98,7 @@ impl<'t> Problem<'t> {
             widest: MOST_MEMBERS,
             wide: Wide::Fail,
             assumed: None,
+            undefined: None,
         }
     }
 
@@ -117,6 +123,7 @@ struct Search<'s, 't> {
     widest: u128,
     wide: Wide,
     assumed: Option<&'t mut Vec<Span>>,
+    undefined: Option<&'t mut Option<Span>>,
     is_complete: bool,
     is_stopped: bool,
 }
@@ -124,7 +131,7 @@ struct Search<'s, 't> {
 impl Evaluator {
     /// Tells whether no choice was sampled, so that no solution was passed over.
     pub fn solve(&mut self, problem: Problem<'_>, visit: Visit<'_>) -> Outcome<bool> {
-        let Problem { unknowns, goals, widest, wide, assumed } = problem;
+        let Problem { unknowns, goals, widest, wide, assumed, undefined } = problem;
         let mut outer = Vec::new();
         for &slot in &unknowns {
             outer.extend(self.slots[slot].take().map(|value| (slot, value)));
@@ -139,6 +146,7 @@ impl Evaluator {
             widest,
             wide,
             assumed,
+            undefined,
             is_complete: true,
             is_stopped: false,
         };
@@ -170,6 +178,10 @@ impl<'t> Search<'_, 't> {
         self.own.truncate(named);
         self.evaluator.slots.truncate(cells);
         self.evaluator.opens.truncate(opens);
+        if let (Err(Stuck::Undefined(span)), Some(undefined)) = (result, &mut self.undefined) {
+            undefined.get_or_insert(span);
+            return Ok(());
+        }
         result
     }
 

@@ -23,6 +23,8 @@ pub struct Open {
     /// What a cell may hold.
     choices: Value,
     is_injective: bool,
+    /// How many different images it must have.
+    least_images: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -123,34 +125,72 @@ impl Evaluator {
 
 impl<'t> Search<'_, 't> {
     /// How to build a member of `set`, if its form allows that.
-    pub(super) fn open_shape(&mut self, slot: Slot, set: &Value) -> Outcome<Option<Open>> {
+    pub(super) fn open_shape(
+        &mut self,
+        slot: Slot,
+        set: &Value,
+        goals: &[Goal<'t>],
+    ) -> Outcome<Option<Open>> {
         let truths = Value::set(vec![Value::Bool(false), Value::Bool(true)]);
         let (keys, form, choices, is_injective) = match set.as_op() {
             Some((Op::Pow | Op::Pow1 | Op::Fin | Op::Fin1, [base])) => {
                 (base.clone(), Form::Subset, truths, false)
             }
-            Some((Op::Difference, [outer, _])) => return self.open_shape(slot, outer),
-            Some((op, sides @ [from, to])) => match Space::of(op) {
-                Some(Space { is_functional: false, .. }) => {
-                    (Value::lazy(Op::Product, sides), Form::Subset, truths, false)
+            Some((Op::Difference, [outer, _])) => return self.open_shape(slot, outer, goals),
+            Some((op, sides @ [from, to])) => {
+                match (Space::of(op), &self.images_allowed(slot, to, goals)) {
+                    (Some(Space { is_functional: false, .. }), _) => {
+                        (Value::lazy(Op::Product, sides), Form::Subset, truths, false)
+                    }
+                    (Some(Space { is_total: true, is_injective, .. }), to) => {
+                        (from.clone(), Form::Total, to.clone(), is_injective)
+                    }
+                    (Some(Space { is_injective, .. }), to) => {
+                        let Some(images) = self.evaluator.few(to)? else { return Ok(None) };
+                        let choices =
+                            images.iter().cloned().map(Value::single).chain([Value::empty()]);
+                        (from.clone(), Form::Partial, Value::set(choices.collect()), is_injective)
+                    }
+                    (None, _) => return Ok(None),
                 }
-                Some(Space { is_total: true, is_injective, .. }) => {
-                    (from.clone(), Form::Total, to.clone(), is_injective)
-                }
-                Some(Space { is_injective, .. }) => {
-                    let Some(images) = self.evaluator.few(to)? else { return Ok(None) };
-                    let choices = images.iter().cloned().map(Value::single).chain([Value::empty()]);
-                    (from.clone(), Form::Partial, Value::set(choices.collect()), is_injective)
-                }
-                None => return Ok(None),
-            },
+            }
             _ => return Ok(None),
         };
         let keys = match self.evaluator.few(&keys) {
             Err(Stuck::Exhausted) => return Err(Stuck::Exhausted),
             keys => keys.ok().flatten().filter(|keys| keys.len() <= MOST_CELLS),
         };
-        Ok(keys.map(|keys| Open { slot, keys, first_cell: 0, form, choices, is_injective }))
+        let onto = set.as_op().filter(|(op, _)| {
+            form != Form::Subset && Space::of(*op).is_some_and(|it| it.is_surjective)
+        });
+        let least_images =
+            onto.and_then(|(_, sides)| sides[1].length()?.try_into().ok()).unwrap_or(0);
+        Ok(keys.map(|keys| Open {
+            slot,
+            keys,
+            first_cell: 0,
+            form,
+            choices,
+            is_injective,
+            least_images,
+        }))
+    }
+
+    /// The part of `images` that the goals about the unknown's range leave.
+    fn images_allowed(&mut self, slot: Slot, images: &Value, goals: &[Goal<'t>]) -> Value {
+        let is_range = |term: &Term| matches!(term.as_op(), Some((Op::Ran, [of])) if of.as_slot() == Some(slot));
+        let limits = goals.iter().filter_map(|goal| match &goal.claim {
+            Claim::Equals(term, set) if is_range(term) => Some(set),
+            Claim::Member(term, subsets) if is_range(term) => {
+                subsets.as_op().filter(|(op, _)| *op == Op::Pow)?.1.first()
+            }
+            _ => None,
+        });
+        limits.fold(images.clone(), |images, limit| {
+            self.evaluator
+                .set_operator(Op::Intersection, &[images.clone(), limit.clone()])
+                .unwrap_or(images)
+        })
     }
 
     /// Gives the unknown its cells, and the goals that go with them.
@@ -164,8 +204,8 @@ impl<'t> Search<'_, 't> {
         goals
     }
 
-    /// Binds each open unknown whose cells all have values. Tells whether the injections among
-    /// them are injective so far.
+    /// Binds each open unknown whose cells all have values. Tells whether the injections and the
+    /// surjections among them can still be such.
     pub(super) fn close_opens(&mut self) -> bool {
         for at in (self.first_open..self.evaluator.opens.len()).rev() {
             let (open, slots) = (&self.evaluator.opens[at], &self.evaluator.slots);
@@ -173,11 +213,16 @@ impl<'t> Search<'_, 't> {
                 continue;
             }
             let cells = &slots[open.cells()];
-            if open.is_injective {
+            if open.is_injective || open.least_images > 0 {
                 let is_image = |cell: &&Value| open.form == Form::Total || cell.length() != Some(0);
                 let mut images: Vec<_> = cells.iter().flatten().filter(is_image).collect();
+                let (given, to_come) =
+                    (images.len(), cells.iter().filter(|it| it.is_none()).count());
                 images.sort();
-                if images.windows(2).any(|pair| pair[0] == pair[1]) {
+                images.dedup();
+                if (open.is_injective && images.len() < given)
+                    || images.len() + to_come < open.least_images
+                {
                     return false;
                 }
             }

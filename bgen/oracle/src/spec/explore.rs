@@ -143,6 +143,9 @@ impl Exploration {
     }
 
     fn initialise(&mut self, mut failure: Option<Stop>) {
+        if let Some(fault) = self.stepper.setups.fault.clone() {
+            self.stopped(fault, None, None, Span::NOWHERE);
+        }
         for setup in 0..self.stepper.setups.len() {
             self.stepper.enter(setup, []);
             let step =
@@ -236,15 +239,19 @@ impl Exploration {
         let (key, model) = (self.enter(state), Rc::clone(&self.stepper.model));
         let (known, mut is_doubtful) = (self.transitions, false);
         for &operation in &model.interface {
-            let rows = self.stepper.inputs(operation).unwrap_or_else(|stop| {
+            let (rows, stop) = self.stepper.inputs(operation);
+            if let Some(stop) = stop {
                 is_doubtful = true;
                 let is_new = matches!(&stop, Stop::Fault(span, _) if self.violations.iter().all(|it| it.span != *span));
                 let inputs = is_new.then(|| self.stepper.culprit_inputs(operation)).flatten();
-                let call = inputs.map(|inputs| Step { operation: Some(operation), inputs, outputs: Vec::new() });
+                let call = inputs.map(|inputs| Step {
+                    operation: Some(operation),
+                    inputs,
+                    outputs: Vec::new(),
+                });
                 self.stopped(stop, Some(state), call, model.routines[operation].span);
                 self.enter(state);
-                Vec::new()
-            });
+            }
             for inputs in rows {
                 let step = Step { operation: Some(operation), inputs, outputs: Vec::new() };
                 is_doubtful |= self
@@ -409,7 +416,7 @@ impl Exploration {
             self.states[state][1..].iter().map(|at| self.values[*at as usize].clone()).collect();
         let (operation, mut found) = (operation as usize, None);
         self.enter(from as usize);
-        for inputs in self.stepper.inputs(operation).unwrap_or_default() {
+        for inputs in self.stepper.inputs(operation).0 {
             self.stepper.each_way(
                 |run| run.step(Some(operation), &inputs),
                 |stepper, result| {

@@ -11,7 +11,6 @@ use super::{Given, Setups};
 use crate::eval::STEPS;
 use crate::model::{Model, RoutineId};
 use crate::run::{Allowance, Choices, Run, Stop};
-use crate::solve::{Problem, Wide};
 use crate::term::{Action, Code, Slot, Term};
 use crate::value::Value;
 
@@ -233,19 +232,8 @@ impl Follower {
 
     /// Random inputs that the guard lets through in the first state, if some are soon found.
     pub fn draw_inputs(&mut self, id: RoutineId) -> Option<Vec<Value>> {
-        let model = Rc::clone(self.model());
-        let (problem, mut found) = (Stepper::inputs_problem(&model, id).0, None);
-        let evaluator = self.first_state();
-        evaluator.steps = STEPS / 200;
-        _ = evaluator.solve(Problem { wide: Wide::Shuffle, ..problem }, &mut |evaluator| {
-            let inputs = model.routines[id]
-                .inputs
-                .iter()
-                .map(|slot| evaluator.read(*slot).and_then(|it| evaluator.settled(it)));
-            found = inputs.collect::<Result<_, _>>().ok();
-            Ok(false)
-        });
-        found
+        self.first_state();
+        self.stepper.draw_inputs(id)
     }
 
     /// Any value of the datum's type.

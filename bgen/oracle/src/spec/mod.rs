@@ -2,6 +2,7 @@
 
 mod explore;
 mod follow;
+mod inputs;
 mod setup;
 mod stepper;
 

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use bgen_front::diagnostic::Span;
 use bgen_front::syntax::Op;
 
-use crate::eval::{Evaluator, STEPS};
+use crate::eval::{Evaluator, STEPS, Stuck};
 use crate::model::Model;
-use crate::run::{Choices, Stop, explain_among};
+use crate::run::{Choices, Solutions, Stop, explain_among};
 use crate::solve::{Goal, Problem};
 use crate::term::{Formula, Kind, Slot, Term};
 use crate::value::Value;
@@ -39,6 +39,8 @@ pub struct Setups {
     pub assumed: Vec<Span>,
     /// Where there are more valuations than were listed.
     pub sampled: Option<Span>,
+    /// Where what is said of the constants is undefined for some other values.
+    pub(super) fault: Option<Stop>,
 }
 
 impl Setups {
@@ -97,16 +99,18 @@ impl Setups {
         let goals = formulas().map(|it| Goal::holds(&it.term, true)).collect();
         let problem = Problem { assumed: Some(&mut assumed), ..Problem::new(&slots, goals) };
         let rows = choices.solutions(&mut evaluator, problem, slots.len(), span);
-        let mut rows = rows.map_err(|stuck| explain_among(model, stuck, formulas(), span))?;
+        let explained = |stuck| explain_among(model, stuck, formulas(), span);
+        let Solutions { mut rows, undefined } = rows.map_err(explained)?;
+        let fault = undefined.map(|place| explained(Stuck::Undefined(place)));
         if rows.is_empty() {
-            return Err(match choices.sampled {
-                Some(span) => Stop::Undecided(span),
+            return Err(match fault.or(choices.sampled.map(Stop::Undecided)) {
+                Some(stop) => stop,
                 None => contradiction(model, &mut evaluator, &slots, formulas().collect(), span),
             });
         }
         rows.iter_mut().for_each(|row| row.extend(fixed.iter().map(|(_, value)| value.clone())));
         slots.extend(fixed.iter().map(|(slot, _)| slot));
-        Ok(Self { slots, rows, sized, assumed, sampled: choices.sampled })
+        Ok(Self { slots, rows, sized, assumed, sampled: choices.sampled, fault })
     }
 
     pub fn len(&self) -> usize {

@@ -6,10 +6,9 @@ use bgen_front::diagnostic::Span;
 
 use super::Setups;
 use crate::eval::{Evaluator, STEPS, Stuck};
-use crate::model::{Model, RoutineId};
-use crate::run::{Allowance, Choices, Nothing, Record, Run, Stop, Store, explain, explain_among};
-use crate::solve::{Goal, Problem};
-use crate::term::{Action, Formula, Slot};
+use crate::model::Model;
+use crate::run::{Allowance, Choices, Nothing, Record, Run, Stop, Store, explain};
+use crate::term::Slot;
 use crate::value::Value;
 
 /// The outputs of a step that succeeds. One that the text leaves open is `None`.
@@ -100,74 +99,6 @@ impl Stepper {
                 return;
             }
         }
-    }
-
-    /// The problem whose first unknowns are the inputs that the guard lets through. Where an ANY
-    /// comes first, its predicate often says what they are.
-    pub fn inputs_problem(model: &Model, id: RoutineId) -> (Problem<'_>, Vec<&Formula>) {
-        let routine = &model.routines[id];
-        let (mut unknowns, mut formulas) =
-            (routine.inputs.clone(), Vec::from_iter(routine.guard.iter().map(|it| &it.formula)));
-        let is_mentioned =
-            |input: &Slot| formulas.iter().any(|it| it.term.mentions(|slot| slot == *input));
-        if let Some(Action::Any(any)) = routine
-            .body
-            .as_ref()
-            .map(|it| &it.kind)
-            .filter(|_| !routine.inputs.iter().all(is_mentioned))
-        {
-            unknowns.extend(&any.names);
-            formulas.extend(any.conditions.iter().map(|it| &it.formula));
-        }
-        (
-            Problem::new(
-                &unknowns,
-                formulas.iter().map(|it| Goal::holds(&it.term, true)).collect(),
-            ),
-            formulas,
-        )
-    }
-
-    /// All the inputs that the guard lets through.
-    pub fn inputs(&mut self, id: RoutineId) -> Result<Vec<Vec<Value>>, Stop> {
-        let (model, evaluator) = (&*self.model, &mut self.store.evaluator);
-        let routine = &model.routines[id];
-        evaluator.steps = 4 * STEPS;
-        // Most guards fail on a conjunct that needs no input, which is found without a search.
-        let unsettled = routine
-            .guard
-            .iter()
-            .map(|it| evaluator.test(&it.formula.term))
-            .find(|found| *found != Ok(true));
-        match unsettled {
-            Some(Ok(_)) => return Ok(Vec::new()),
-            None if routine.inputs.is_empty() => return Ok(vec![Vec::new()]),
-            _ => {}
-        }
-        let (problem, formulas) = Self::inputs_problem(model, id);
-        let rows =
-            self.record.choices.solutions(evaluator, problem, routine.inputs.len(), routine.span);
-        rows.map_err(|stuck| explain_among(model, stuck, formulas.into_iter(), routine.span))
-    }
-
-    /// Inputs for which the guard is ill defined: a conjunct is, where those before it hold.
-    pub fn culprit_inputs(&mut self, id: RoutineId) -> Option<Vec<Value>> {
-        let (Problem { unknowns, goals, .. }, formulas) = Self::inputs_problem(&self.model, id);
-        let (evaluator, inputs) = (&mut self.store.evaluator, &self.model.routines[id].inputs);
-        formulas.iter().enumerate().find_map(|(at, formula)| {
-            let mut found = None;
-            evaluator.steps = STEPS / 16;
-            _ = evaluator.solve(
-                Problem::sampling(&unknowns, goals[..at].to_vec()),
-                &mut |evaluator| {
-                    if let Err(Stuck::Undefined(_)) = evaluator.test(&formula.term) {
-                        found = inputs.iter().map(|slot| evaluator.slots[*slot].clone()).collect();
-                    }
-                    Ok(found.is_none())
-                },
-            );
-            found
-        })
     }
 
     /// Checks all the invariants, or those that the last step may have changed.
