@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use bgen::engines::{Compiled, Engine, Finding, Job, Subject, Target, Trace, Trouble};
+use bgen::engines::spec::{Cause, Referee};
+use bgen::engines::{Compiled, Engine, Finding, Job, Player, Subject, Target, Trace, Trouble};
 use bgen_compile::{Compile, b0};
 use bgen_front::diagnostic::{self, Sink, Sources};
 use bgen_front::options::Options;
@@ -52,6 +53,34 @@ impl Case<'_> {
             let errors = diagnostic::render(&sink.finish(), self.subject.sources, false);
             format!("{} is refused:\n{errors}", self.label(target))
         })
+    }
+
+    /// Holds the interpreter's replies to the root's MACHINE; an engine that agrees with them is held
+    /// to it too. Gives the calls that it allows, and the first difference that `counts`.
+    pub fn against_specification(&self, counts: impl Fn(Cause) -> bool) -> (usize, Option<String>) {
+        let (mut referee, mut allowed) = (Referee::new(self.subject, PATIENCE).unwrap(), 0);
+        for trace in &self.traces {
+            let judgement = referee.judge(&trace.script, &trace.replies);
+            allowed += judgement.allowed;
+            if let Some(difference) = judgement.difference.filter(|it| counts(it.cause)) {
+                let finding = referee.finding(
+                    "model",
+                    (&trace.script, &trace.replies, difference),
+                    &mut |script| {
+                        Some(Player::new(self.subject, trace.context.clone()).play(
+                            script,
+                            PATIENCE,
+                            |_, _| {},
+                        ))
+                    },
+                );
+                return (
+                    allowed,
+                    Some(format!("{} leaves its specification:\n{}", self.name, finding.scenario)),
+                );
+            }
+        }
+        (allowed, None)
     }
 
     fn label(&self, target: Target) -> String {

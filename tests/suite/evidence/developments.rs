@@ -1,8 +1,9 @@
-//! Random developments on all engines, with and without `--proved`.
+//! Random developments on all engines, with and without `--proved`, and against their specifications.
 
 use std::ops::Range;
 use std::path::PathBuf;
 
+use bgen::engines::spec::Cause;
 use bgen::engines::{Explorer, Subject, Symptom, Target};
 use bgen_front::pipeline::on_large_stack;
 
@@ -20,6 +21,7 @@ struct Totals {
     succeeded: usize,
     refused: usize,
     faulted: usize,
+    allowed_by_the_specification: usize,
     /// With 64-bit data, which a card has no room for.
     not_on_a_card: usize,
 }
@@ -44,6 +46,10 @@ fn the_engines_agree_on_random_developments() {
     }
     assert!(problems.is_empty(), "{}", problems.join("\n"));
     assert!(totals.succeeded > totals.refused + totals.faulted || seeds.len() < 10, "{totals:?}");
+    assert!(
+        totals.allowed_by_the_specification > totals.succeeded / 2 || seeds.len() < 10,
+        "{totals:?}"
+    );
 }
 
 #[test]
@@ -136,6 +142,9 @@ fn explore<'a>(
     problems: &mut Vec<String>,
 ) -> Case<'a> {
     let mut explorer = Explorer::new(subject, seed * 2 + u64::from(proved), proved).in_a_hurry();
+    if proved {
+        explorer = explorer.with_faithful_basics();
+    }
     let mut traces: Vec<_> = SCRIPTS.iter().map(|calls| explorer.explore(*calls)).collect();
     traces.retain(|trace| !trace.replies.is_empty());
     for tally in &explorer.tallies {
@@ -148,7 +157,12 @@ fn explore<'a>(
             problems.push(format!("{name}: {reason}"));
         }
     }
-    Case { name, subject, proved, traces }
+    let case = Case { name, subject, proved, traces };
+    // These developments are meant to fault now and then, and so are their specifications.
+    let (allowed, difference) = case.against_specification(|cause| cause == Cause::Behaviour);
+    totals.allowed_by_the_specification += allowed;
+    problems.extend(difference);
+    case
 }
 
 fn targets() -> Vec<Target> {

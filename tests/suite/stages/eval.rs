@@ -9,6 +9,7 @@ use bgen_front::syntax::Op;
 use bgen_front::typing::{BaseSet, Development, Expr, SetId, Symbol, SymbolId};
 
 use crate::common::in_memory;
+use crate::spec::formulas::{Truth, all_are};
 
 const CONTEXT: &str = "MACHINE Facts
     SETS COLOUR = {red, amber, green}; OPEN
@@ -68,6 +69,9 @@ fn evaluate(predicates: &str, check: impl Fn(Result<bool, Stuck>) -> bool + Sync
 
 fn all_hold(predicates: &str) {
     evaluate(predicates, |result| result == Ok(true));
+    // The interpreter takes every value of an open constant in turn, so these need no `free`.
+    let closed: Vec<_> = predicates.lines().filter(|line| !line.contains("free")).collect();
+    all_are(Truth::True, &CONTEXT.replace("free : INTEGER", "free = 0"), &closed.join("\n"));
 }
 
 #[test]

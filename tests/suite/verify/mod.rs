@@ -1,7 +1,7 @@
 //! `bgen verify`, with the z3 on the PATH.
 
 mod models;
-mod soundness;
+pub mod soundness;
 mod totals;
 
 use std::path::Path;

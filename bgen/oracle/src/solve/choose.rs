@@ -325,9 +325,7 @@ impl<'t> Search<'_, 't> {
                 },
                 _ => continue,
             };
-            if is_last_resort
-                || ways.len() > 1 && ways.iter().flatten().any(|claim| self.is_narrowing(claim))
-            {
+            if is_last_resort || ways.iter().flatten().any(|claim| self.is_narrowing(claim)) {
                 return self.try_instead(goals, at, ways, names).map(|()| true);
             }
         }
@@ -337,6 +335,10 @@ impl<'t> Search<'_, 't> {
     /// Whether the claim may fix an unknown, as against merely testing it.
     fn is_narrowing(&mut self, claim: &Claim<'t>) -> bool {
         let Claim::Holds(predicate, truth) = claim else { return true };
+        if let Kind::Bind(binding) = &predicate.kind {
+            return (binding.binder == Binder::Exists) == *truth
+                && self.is_narrowing(&Claim::Holds(&binding.parts[0], *truth));
+        }
         match (split(predicate, *truth), predicate.as_op()) {
             (Some((parts, _)), _) => {
                 parts.iter().any(|(part, truth)| self.is_narrowing(&Claim::Holds(part, *truth)))

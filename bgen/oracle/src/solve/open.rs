@@ -137,21 +137,18 @@ impl<'t> Search<'_, 't> {
                 (base.clone(), Form::Subset, truths, false)
             }
             Some((Op::Difference, [outer, _])) => return self.open_shape(slot, outer, goals),
-            Some((op, sides @ [from, to])) => {
-                match (Space::of(op), &self.images_allowed(slot, to, goals)) {
-                    (Some(Space { is_functional: false, .. }), _) => {
-                        (Value::lazy(Op::Product, sides), Form::Subset, truths, false)
-                    }
-                    (Some(Space { is_total: true, is_injective, .. }), to) => {
-                        (from.clone(), Form::Total, to.clone(), is_injective)
-                    }
-                    (Some(Space { is_injective, .. }), to) => {
-                        let Some(images) = self.evaluator.few(to)? else { return Ok(None) };
-                        let choices =
-                            images.iter().cloned().map(Value::single).chain([Value::empty()]);
-                        (from.clone(), Form::Partial, Value::set(choices.collect()), is_injective)
-                    }
-                    (None, _) => return Ok(None),
+            Some((op, [from, to])) => {
+                let Some(space) = Space::of(op) else { return Ok(None) };
+                let (from, is_exact) = self.side_allowed(slot, Op::Dom, from, goals);
+                let (to, _) = self.side_allowed(slot, Op::Ran, to, goals);
+                if !space.is_functional {
+                    (Value::lazy(Op::Product, [from, to]), Form::Subset, truths, false)
+                } else if space.is_total || is_exact {
+                    (from, Form::Total, to, space.is_injective)
+                } else {
+                    let Some(images) = self.evaluator.few(&to)? else { return Ok(None) };
+                    let choices = images.iter().cloned().map(Value::single).chain([Value::empty()]);
+                    (from, Form::Partial, Value::set(choices.collect()), space.is_injective)
                 }
             }
             _ => return Ok(None),
@@ -176,21 +173,33 @@ impl<'t> Search<'_, 't> {
         }))
     }
 
-    /// The part of `images` that the goals about the unknown's range leave.
-    fn images_allowed(&mut self, slot: Slot, images: &Value, goals: &[Goal<'t>]) -> Value {
-        let is_range = |term: &Term| matches!(term.as_op(), Some((Op::Ran, [of])) if of.as_slot() == Some(slot));
-        let limits = goals.iter().filter_map(|goal| match &goal.claim {
-            Claim::Equals(term, set) if is_range(term) => Some(set),
-            Claim::Member(term, subsets) if is_range(term) => {
-                subsets.as_op().filter(|(op, _)| *op == Op::Pow)?.1.first()
+    /// The part of `all` that the goals leave to the unknown's domain or range, and whether one of
+    /// them says just what that is.
+    fn side_allowed(
+        &mut self,
+        slot: Slot,
+        side: Op,
+        all: &Value,
+        goals: &[Goal<'t>],
+    ) -> (Value, bool) {
+        let is_side = |term: &Term| matches!(term.as_op(), Some((op, [of])) if op == side && of.as_slot() == Some(slot));
+        let (mut allowed, mut is_exact) = (all.clone(), false);
+        for goal in goals {
+            let (limit, is_equal) = match &goal.claim {
+                Claim::Equals(term, set) if is_side(term) => (set, true),
+                Claim::Member(term, subsets) if is_side(term) => match subsets.as_op() {
+                    Some((Op::Pow, [set])) => (set, false),
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            if let Ok(common) =
+                self.evaluator.set_operator(Op::Intersection, &[allowed.clone(), limit.clone()])
+            {
+                (allowed, is_exact) = (common, is_exact || is_equal);
             }
-            _ => None,
-        });
-        limits.fold(images.clone(), |images, limit| {
-            self.evaluator
-                .set_operator(Op::Intersection, &[images.clone(), limit.clone()])
-                .unwrap_or(images)
-        })
+        }
+        (allowed, is_exact)
     }
 
     /// Gives the unknown its cells, and the goals that go with them.

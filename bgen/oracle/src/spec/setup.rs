@@ -134,7 +134,7 @@ fn contradiction(
     formulas: Vec<&Formula>,
     span: Span,
 ) -> Stop {
-    let counts: Vec<usize> = (1..formulas.len()).collect();
+    let counts: Vec<usize> = (1..=formulas.len()).collect();
     let last = counts.partition_point(|count| {
         let (goals, mut is_found) =
             (formulas[..*count].iter().map(|it| Goal::holds(&it.term, true)), false);
@@ -144,14 +144,19 @@ fn contradiction(
             .for_each(|it| it.term.for_slots(&mut |slot| mentioned.push(slot)));
         let unknowns: Vec<Slot> =
             slots.iter().copied().filter(|slot| mentioned.contains(slot)).collect();
-        evaluator.steps = STEPS / 16;
+        evaluator.steps = STEPS;
         let searched = evaluator.solve(Problem::sampling(&unknowns, goals.collect()), &mut |_| {
             is_found = true;
             Ok(false)
         });
         is_found || searched != Ok(true)
     });
-    let Some(formula) = formulas.get(last) else { return Stop::Blocked(span) };
+    let Some(formula) = formulas.get(last) else {
+        return Stop::Refused(
+            span,
+            "no values of the constants satisfy all that is said of them".to_owned(),
+        );
+    };
     let text = model.text(&formula.written);
     let reason = match last < model.constraints.len() {
         true => format!("the constraint `{text}` does not hold"),

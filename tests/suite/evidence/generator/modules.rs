@@ -319,11 +319,11 @@ impl Generator {
         let changed = if signature.reads_only {
             self.data.iter_mut().for_each(|datum| datum.writable = false);
             self.callable.retain(|it| it.reads_only);
-            &[][..]
+            Vec::new()
         } else {
-            &draft.module.variables
+            draft.module.variables.iter().chain(glued).cloned().collect()
         };
-        draft.specifications.push(specification(&signature, guard, changed));
+        draft.specifications.push(specification(&signature, guard, &changed));
         draft.bodies.push(operation(&signature, &[], &self.body(&signature, 2)));
         (self.data, self.callable) = (all, callable);
         draft.module.operations.push(signature);

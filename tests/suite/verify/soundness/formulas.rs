@@ -170,7 +170,7 @@ const FORMS: [(char, &[&str], &[&str]); 6] = [
     ('W', &["{ss, tt}"], &["{$S}", "{$S, $S}", "POW($S)", "($W \\/ $W)", "($W - $W)"]),
 ];
 
-fn formula(rng: &mut Rng, kind: char, depth: u32) -> String {
+pub fn formula(rng: &mut Rng, kind: char, depth: u32) -> String {
     let (_, leaves, forms) = FORMS.iter().find(|(own, ..)| *own == kind).unwrap();
     let forms = if depth == 0 { leaves } else { forms };
     let form = forms[rng.usize(..forms.len())].replace('@', &format!("xx{depth}"));
@@ -185,7 +185,7 @@ fn formula(rng: &mut Rng, kind: char, depth: u32) -> String {
 }
 
 /// The names of the data, each with its value and a set that types it.
-fn data(rng: &mut Rng) -> [(&'static str, String, &'static str); 7] {
+pub fn data(rng: &mut Rng) -> [(&'static str, String, &'static str); 7] {
     let mut list = |item: &mut dyn FnMut(&mut Rng, i32) -> Option<String>| {
         let items: Vec<_> = (-1..4).filter_map(|at| item(rng, at)).collect();
         if items.is_empty() { "{}".to_string() } else { format!("{{{}}}", items.join(", ")) }
@@ -264,7 +264,7 @@ fn literal(evaluator: &mut Evaluator, value: &Value) -> Result<String, Stuck> {
     })
 }
 
-fn evaluate(data: &[(&str, String, &str)], formula: &str) -> Result<String, Stuck> {
+pub fn evaluate(data: &[(&str, String, &str)], formula: &str) -> Result<String, Stuck> {
     let equations: String = data
         .iter()
         .map(|(name, value, set)| format!("{name} : {set} & {name} = {value} & "))

@@ -1,7 +1,7 @@
 //! Tests of soundness, which hold the verifier against the evaluator and the interpreter.
 //! `docs/verify.md` says how to make them run longer.
 
-mod formulas;
+pub mod formulas;
 mod mutations;
 mod programs;
 
@@ -18,7 +18,7 @@ fn solver() -> Solver {
 }
 
 /// The seeds to try: `count` of them from 0, unless the environment says otherwise.
-fn seeds(variable: &str, count: u64) -> std::ops::Range<u64> {
+pub fn seeds(variable: &str, count: u64) -> std::ops::Range<u64> {
     let setting = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let first = setting("BGEN_SEED").unwrap_or(0);
     first..first + setting(variable).unwrap_or(count)
