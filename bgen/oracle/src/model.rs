@@ -48,6 +48,8 @@ pub struct Model {
     /// The order of initialisation.
     pub(crate) order: Vec<usize>,
     pub(crate) invariants: Vec<Formula>,
+    /// The ASSERTIONS of a specification.
+    pub(crate) assertions: Vec<Formula>,
     /// The number of terms that are `Fixed`.
     pub(crate) fixed_terms: usize,
     /// What only a model of code has.
@@ -156,6 +158,10 @@ impl Model {
         shared.sort_unstable();
         shared.dedup();
         shared
+    }
+
+    pub fn has_assertions(&self) -> bool {
+        !self.assertions.is_empty()
     }
 
     /// Whether the root's MACHINE, or a refinement of it, has this name.

@@ -85,8 +85,8 @@ pub enum Action {
     Sequence(Vec<Code>),
     Parallel(Vec<Code>),
     Choice(Vec<Code>),
-    /// PRE and ASSERT.
-    Assert(Vec<Condition>, Box<Code>),
+    /// PRE and ASSERT, with what a message calls it.
+    Assert(&'static str, Vec<Condition>, Box<Code>),
     If(Vec<(Formula, Branch)>, Box<Branch>),
     Select(Vec<(Formula, Code)>, Option<Box<Code>>),
     Case(Formula, Vec<(Vec<Formula>, Branch)>, Box<Branch>),
@@ -127,6 +127,40 @@ impl Term {
 
     pub fn as_slot(&self) -> Option<Slot> {
         if let Kind::Slot(slot) = self.kind { Some(slot) } else { None }
+    }
+
+    /// Whether it has an operator that is undefined for some operands.
+    pub fn is_partial(&self) -> bool {
+        match &self.kind {
+            Kind::Op(op, parts) => {
+                use Op::{
+                    Apply, Divide, Drop, First, Front, InterOf, Last, Max, Min, Modulo, Power,
+                    Tail, Take,
+                };
+                matches!(
+                    op,
+                    Apply
+                        | Divide
+                        | Modulo
+                        | Power
+                        | Min
+                        | Max
+                        | InterOf
+                        | First
+                        | Last
+                        | Front
+                        | Tail
+                        | Take
+                        | Drop
+                ) || parts.iter().any(Self::is_partial)
+            }
+            Kind::Bind(binding) => binding.parts.iter().any(Self::is_partial),
+            Kind::Field(record, _) => record.is_partial(),
+            Kind::Record(fields) | Kind::Struct(fields) => {
+                fields.iter().any(|(_, part)| part.is_partial())
+            }
+            _ => false,
+        }
     }
 
     pub fn mentions(&self, test: impl Fn(Slot) -> bool) -> bool {

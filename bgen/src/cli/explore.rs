@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use bgen_front::diagnostic::Span;
 use bgen_front::options::Options;
 use bgen_front::pipeline::on_large_stack;
-use bgen_oracle::Model;
 use bgen_oracle::spec::{Exploration, Fault, Limits, Shortfall, Violation};
+use bgen_oracle::{Model, Stop};
 use clap::Args;
 use serde_json::json;
 
@@ -56,6 +56,9 @@ pub struct Arguments {
     /// Count the deadlocks, but do not take them as violations
     #[arg(long)]
     allow_deadlock: bool,
+    /// Also check the ASSERTIONS, in every state
+    #[arg(long)]
+    assertions: bool,
     /// Draw the state graph into this file, for Graphviz
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
@@ -90,12 +93,17 @@ pub fn run(arguments: Arguments) -> Outcome {
             teller: Teller { model: &model, sources: &report.sources },
             exploration: &exploration,
         };
+        if model.has_assertions() && !arguments.assertions && arguments.format == Format::Text {
+            terminal::print("note: the ASSERTIONS are checked only with `--assertions`\n")?;
+        }
         terminal::print(&match arguments.format {
             Format::Text => summary.text(),
             Format::Json => format!("{:#}\n", summary.json()),
         })?;
         summary.write_files(&arguments)?;
         let status = match summary.is_complete() {
+            // A violation may lie in a setup that the model does not have.
+            _ if !exploration.setups().assumed.is_empty() => Status::Unknown,
             _ if !exploration.violations.is_empty() => Status::Wrong,
             true => Status::Success,
             false => Status::Unknown,
@@ -110,6 +118,7 @@ fn search(model: &std::rc::Rc<Model>, arguments: &Arguments) -> Exploration {
     let limits = Limits {
         states: arguments.max_states as usize,
         bytes: (arguments.max_memory as usize).saturating_mul(1 << 20),
+        checks_assertions: arguments.assertions,
         edges: if arguments.dot.is_some() { DRAWN_TRANSITIONS } else { 0 },
     };
     let (mut progress, mut next) = (Progress::default(), Instant::now() + QUIET);
@@ -147,6 +156,7 @@ impl Summary<'_> {
                     self.teller.place(*span)
                 )
             }
+            Shortfall::Unsized(span) => self.teller.stop(&Stop::Unsized(*span)),
             Shortfall::Undecided(span) => {
                 format!("{}: this is undecided, or does not end", self.teller.place(*span))
             }
@@ -154,11 +164,17 @@ impl Summary<'_> {
     }
 
     fn notes(&self) -> Vec<String> {
-        [
-            self.teller.sizes(self.exploration.setups()),
-            self.teller.assumptions(self.exploration.setups().assumed.iter().copied()),
-        ]
-        .concat()
+        let (setups, idle) = (self.exploration.setups(), self.exploration.idle_setups);
+        let mut notes =
+            [self.teller.sizes(setups), self.teller.assumptions(setups.assumed.iter().copied())]
+                .concat();
+        if 0 < idle && idle < setups.len() {
+            notes.push(format!(
+                "the initialisation has no solution in {idle} of the {} setups",
+                setups.len()
+            ));
+        }
+        notes
     }
 
     fn valuation(&self, state: usize) -> Vec<String> {
@@ -172,6 +188,13 @@ impl Summary<'_> {
         let comment = format!("{}: {}", self.teller.place(violation.span), violation.message);
         let mut scenario =
             self.teller.scenario(&comment, &violation.trace, violation.is_last_faulty);
+        if violation.trace.is_empty() && self.teller.model.parameters.is_empty() {
+            let outcome = if violation.fault == Fault::Start { "refused" } else { "fault" };
+            let is_whole = self.exploration.state_count() == 0;
+            scenario.extend(
+                is_whole.then(|| format!("machine {} -> {outcome}\n", self.teller.model.name)),
+            );
+        }
         let state = violation.state.map(|state| self.valuation(state)).unwrap_or_default();
         if !state.is_empty() {
             let is_after = violation.state.is_some_and(|it| self.exploration.is_broken[it])
@@ -311,6 +334,7 @@ impl Summary<'_> {
 fn kind(fault: Fault) -> &'static str {
     match fault {
         Fault::Invariant => "invariant",
+        Fault::Assertion => "assertion",
         Fault::Definedness => "ill-defined",
         Fault::Deadlock => "deadlock",
         Fault::Start => "no-start",

@@ -100,10 +100,9 @@ fn outcome(subject: &Subject<'_>, stop: Stop) -> Outcome {
             )
         }
         Stop::Endless => Outcome::Endless,
-        Stop::Undecided(span) | Stop::Blocked(span) => Outcome::Crashed(format!(
-            "{}: the interpreter cannot evaluate this",
-            subject.place(span)
-        )),
+        Stop::Undecided(span) | Stop::Blocked(span) | Stop::Unsized(span) => Outcome::Crashed(
+            format!("{}: the interpreter cannot evaluate this", subject.place(span)),
+        ),
     }
 }
 

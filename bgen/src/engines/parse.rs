@@ -1,5 +1,7 @@
 //! The text of a scenario.
 
+use std::fmt;
+
 use bgen_front::diagnostic::{Diagnostic, FileId, Sink, Span};
 
 use super::codes;
@@ -54,8 +56,29 @@ pub enum LiteralKind {
     String(String),
     Array(Vec<Literal>),
     Set(Vec<Literal>),
+    Range(i128, i128),
     Record(Vec<(Word, Literal)>),
     Pair(Box<[Literal; 2]>),
+}
+
+impl fmt::Display for Literal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list =
+            |items: &[Self]| items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
+        match &self.kind {
+            LiteralKind::Integer(number) => write!(formatter, "{number}"),
+            LiteralKind::Name(name) => write!(formatter, "{name}"),
+            LiteralKind::String(text) => write!(formatter, "\"{text}\""),
+            LiteralKind::Array(items) => write!(formatter, "[{}]", list(items)),
+            LiteralKind::Set(items) => write!(formatter, "{{{}}}", list(items)),
+            LiteralKind::Range(low, high) => write!(formatter, "{low}..{high}"),
+            LiteralKind::Pair(items) => write!(formatter, "({})", list(&items[..])),
+            LiteralKind::Record(fields) => {
+                let fields = fields.iter().map(|(label, field)| format!("{}: {field}", label.text));
+                write!(formatter, "rec({})", fields.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
 }
 
 /// Reports each line that is malformed, and gives the others.
@@ -146,7 +169,10 @@ impl<'t> Parser<'t> {
         } else if self.eat("\"") {
             self.string()?
         } else if self.rest().starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
-            self.integer()?
+            match self.integer()? {
+                low if self.eat("..") => LiteralKind::Range(low, self.integer()?),
+                number => LiteralKind::Integer(number),
+            }
         } else {
             match self.word("a value")?.text {
                 name if name == "rec" && self.eat("(") => {
@@ -193,9 +219,9 @@ impl<'t> Parser<'t> {
         Ok(LiteralKind::String(rest[..length].to_owned()))
     }
 
-    fn integer(&mut self) -> Parsed<LiteralKind> {
+    fn integer(&mut self) -> Parsed<i128> {
         let sign = if self.eat("-") { -1 } else { 1 };
-        let token = self.token();
+        let token = self.token().split("..").next().unwrap_or_default();
         let (digits, radix) = token.strip_prefix("0x").map_or((token, 10), |digits| (digits, 16));
         let push = |number: i128, digit: char| {
             Some(number.saturating_mul(radix.into()).saturating_add(digit.to_digit(radix)?.into()))
@@ -203,7 +229,7 @@ impl<'t> Parser<'t> {
         let number = digits.chars().try_fold(0, push).filter(|_| !digits.is_empty());
         let number = number.ok_or_else(|| self.unexpected("an integer"))?;
         self.at = self.next_start() + token.len();
-        Ok(LiteralKind::Integer(sign * number))
+        Ok(sign * number)
     }
 
     fn word(&mut self, what: &str) -> Parsed<Word> {

@@ -62,7 +62,7 @@ impl Case<'_> {
         for trace in &self.traces {
             let judgement = referee.judge(&trace.script, &trace.replies);
             allowed += judgement.allowed;
-            if let Some(difference) = judgement.difference.filter(|it| counts(it.cause)) {
+            if let Some(difference) = judgement.difference.filter(|it| counts(it.objection.cause)) {
                 let finding = referee.finding(
                     "model",
                     (&trace.script, &trace.replies, difference),

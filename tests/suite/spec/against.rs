@@ -38,7 +38,12 @@ fn a_correct_refinement_keeps_to_its_specification() {
 #[test]
 fn a_wrong_output_state_or_gluing_is_shown_by_a_shortest_scenario() {
     let bugs = [
-        ("(count + 1)", "(2 - count)", 3, "model gives 0, but the specification gives 1 or"),
+        (
+            "count + 1; writes := 1",
+            "count + 1; writes := 1; id1 := 4",
+            2,
+            "model gives 4, but the specification gives 1 or 2 or 3",
+        ),
         (
             "THEN marks(id1) := FALSE; count := count - 1",
             "THEN skip",
@@ -64,6 +69,46 @@ fn a_wrong_output_state_or_gluing_is_shown_by_a_shortest_scenario() {
 }
 
 #[test]
+fn gluing_is_followed_through_a_middle_level_and_solved_for_a_wide_choice() {
+    let model = "MACHINE Clock VARIABLES ticks INVARIANT ticks : 0..99999999 INITIALISATION ticks :: 0..99999999
+        OPERATIONS tick = ticks := (ticks + 1) mod 100000000 END
+        REFINEMENT Clock_r REFINES Clock VARIABLES left1 INVARIANT left1 : INT & ticks + left1 = 100000000
+        INITIALISATION left1 := 7 OPERATIONS tick = skip END
+        IMPLEMENTATION Clock_i REFINES Clock_r CONCRETE_VARIABLES halves INVARIANT halves : NAT & halves = 2 * left1
+        INITIALISATION halves := 14
+        OPERATIONS tick = IF halves = 2 THEN halves := 200000000 ELSE halves := halves - 2 END END";
+    on(model, "run", RANDOM).0.succeeds().says("keeps to its specification on 400 calls");
+    on(&model.replace("200000000", "200"), "run", RANDOM)
+        .0
+        .exits(1)
+        .says("then satisfies the gluing invariants");
+}
+
+#[test]
+fn what_is_not_known_of_one_variable_leaves_the_other_calls_decided() {
+    let model = "MACHINE Noisy ABSTRACT_CONSTANTS unused PROPERTIES unused : NAT
+        VARIABLES secret INVARIANT secret : NAT INITIALISATION secret := 0
+        OPERATIONS noise = secret :: NAT; rr <-- one = rr := 1; rr <-- hash = rr := secret * secret mod 1000003 END
+        IMPLEMENTATION Noisy_i REFINES Noisy OPERATIONS noise = skip; rr <-- one = rr := 2; rr <-- hash = rr := 777777 END";
+    play(model, "noise\nhash\none", &["--against-spec"]).exits(1).says("one -> 1");
+    let ran = play(model, "noise\nhash", &["--against-spec"]);
+    ran.exits(3).says("model: UNDECIDED").says("no state that was tried explains `hash`");
+}
+
+#[test]
+fn a_precondition_that_code_does_not_check_hides_no_other_difference() {
+    let model = "MACHINE Most VARIABLES all INVARIANT all <: 0..9 INITIALISATION all := {}
+        OPERATIONS add(nn) = PRE nn : 0..9 THEN all := all \\/ {nn} END; rr <-- most = PRE all /= {} THEN rr := max(all) END END
+        IMPLEMENTATION Most_i REFINES Most CONCRETE_VARIABLES kept INVARIANT kept : 0..9 INITIALISATION kept := 0
+        OPERATIONS add(nn) = kept := nn; rr <-- most = rr := kept END";
+    on(model, "run", RANDOM)
+        .0
+        .exits(1)
+        .says("the code leaves that to its callers")
+        .says("but the specification gives");
+}
+
+#[test]
 fn basic_machines_are_taken_to_keep_to_their_own_specifications() {
     let model = "MACHINE Tickets INCLUDES Serial OPERATIONS nn <-- issue = nn <-- next END
         IMPLEMENTATION Tickets_i REFINES Tickets IMPORTS Serial OPERATIONS nn <-- issue = nn <-- next END
@@ -71,7 +116,8 @@ fn basic_machines_are_taken_to_keep_to_their_own_specifications() {
         OPERATIONS nn <-- next = BEGIN nn := last1 || last1 := (last1 + 1) mod 1000 END END";
     on(model, "run", RANDOM).0.succeeds().says("on 400 calls");
     let ran = play(model, "given next -> 0\nissue\ngiven next -> 5\nissue", &["--against-spec"]);
-    ran.succeeds().says("on 1 of 2 calls; the rest were not judged, since `next` did not do as its specification does");
+    ran.succeeds()
+        .says("on 1 of 2 calls\n  1 not judged, since `next` did not do as its specification does");
 }
 
 #[test]
@@ -82,7 +128,7 @@ fn the_model_warns_of_a_false_precondition_that_code_does_not_check() {
         INITIALISATION count := 0 OPERATIONS use = skip END";
     play(model, "use", &[])
         .succeeds()
-        .says("this precondition is false, and the code does not check it");
+        .says("this precondition, which the code does not check, was false");
     play(model, "use", &["--against-spec"]).exits(1).says("use -> refused");
 }
 

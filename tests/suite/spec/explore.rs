@@ -40,6 +40,7 @@ fn a_deferred_set_gets_a_size_that_is_named_or_given() {
     assert_eq!(report(CLUB, &["--value", "NAME = 1..5"], 0)["states"], 32);
     let stated = CLUB.replace("VARIABLES", "PROPERTIES card(NAME) > 5 VARIABLES");
     assert_eq!(report(&stated, &[], 0)["states"], 64);
+    on(CLUB, "explore", &["--value", "NAME = 1..0"]).0.exits(1).says("`NAME : FIN1(NAME)`");
     on(CLUB, "explore", &["--value", "NAMES = 1..5"]).0.exits(1).says("did you mean `NAME`?");
     on(CLUB, "explore", &["--value", "NAME = 1..5 END"]).0.exits(1).says("the end of the value");
 }
@@ -98,6 +99,23 @@ fn each_violation_has_a_shortest_trace_that_replays() {
 }
 
 #[test]
+fn a_guard_that_comes_too_late_does_not_hide_an_undefined_conjunct() {
+    let model = "MACHINE Late OPERATIONS op(ii) = PRE ii : 1..3 & [5](ii) > 0 & ii : dom([5]) THEN skip END END";
+    on(model, "explore", &[]).0.exits(1).says("`[5](ii)` is undefined").says("op(2) -> fault");
+}
+
+#[test]
+fn assertions_are_checked_when_asked_for() {
+    let model = CLUB.replace("INITIALISATION", "ASSERTIONS card(members) < 3 INITIALISATION");
+    on(&model, "explore", &[]).0.succeeds().says("only with `--assertions`");
+    on(&model, "explore", &["--assertions"])
+        .0
+        .exits(1)
+        .says("the assertion `card(members) < 3` is false")
+        .says("8 states");
+}
+
+#[test]
 fn a_machine_that_cannot_start_is_at_fault() {
     let model = "MACHINE Odd CONSTANTS cc PROPERTIES cc : 1..3 & cc > 5 & cc /= 9 END";
     on(model, "explore", &[]).0.exits(1).says("no values of the constants satisfy `cc > 5`");
@@ -116,6 +134,11 @@ fn a_limit_or_a_wide_choice_is_never_called_complete() {
         "MACHINE Hard VARIABLES nn INVARIANT nn : 0..1 & !xx.(xx : NATURAL => xx * xx >= nn * xx)
         INITIALISATION nn := 0 OPERATIONS set = nn := 1 END";
     on(hard, "explore", &[]).0.exits(3).says("this is undecided");
+    let root = "MACHINE Root CONSTANTS kk PROPERTIES kk : 1..2 & #xx.(xx : NATURAL & xx * xx = kk)
+        VARIABLES vv INVARIANT vv = 1 INITIALISATION vv := kk END";
+    on(root, "explore", &[]).0.exits(3).says("is taken to hold");
+    let sets = "MACHINE Sets SETS AA; BB PROPERTIES card(AA) = 7 * card(BB) END";
+    on(sets, "explore", &[]).0.exits(3).says("give them one with `--value`");
 }
 
 #[test]

@@ -23,8 +23,8 @@ pub fn started(text: &str) -> Follower {
     let development = development.unwrap_or_else(|| panic!("{}", session.finish().render(false)));
     let model = Model::of_specification(&development, int, None).unwrap();
     let mut follower = Follower::new(&model, &Given::default(), Duration::from_secs(600)).unwrap();
-    let states = follower.start(&[]).successes.into_iter().map(|(_, state)| state).collect();
-    follower.go_on(states, None);
+    let outcomes = follower.start(&[]);
+    assert!(follower.succeed(outcomes));
     follower
 }
 
@@ -73,7 +73,8 @@ fn a_set_equals_itself_in_every_form() {
         (1..300) * {0} <+ {7 |-> 1} = %xx.(xx : 1..300 | IF xx = 7 THEN 1 ELSE 0 END)
         size((1..300) * {0}) = 300 & (0..300) * {0} /: seq(NAT)
         ((0..19) * (0..19)) * {red} : (0..19) * (0..19) --> COLOUR
-        NATURAL \\/ (-5..-1) = INTEGER - {xx | xx : INTEGER & xx < -5} or 1 = 1",
+        NATURAL1 \\/ {0} = NATURAL & NATURAL * {1} /: NATURAL >-> NATURAL
+        %xx.(xx : NATURAL | 2 * xx + 1) : NATURAL --> NATURAL1 & #xx.(xx : INTEGER & xx > 10 ** 30)",
     );
 }
 

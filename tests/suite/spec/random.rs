@@ -61,7 +61,10 @@ fn formulas_have_the_values_that_the_evaluator_gives() {
             );
             let found = output(started(&text).call(0, &[], &[]));
             compared += 1;
-            if found != expected {
+            // Either may leave out a part of a lambda that it does not need.
+            let is_lazy =
+                formula.contains('%') && [&found, &expected].contains(&&Err(Truth::Undefined));
+            if found != expected && !is_lazy {
                 wrong.push(format!("seed {seed}: {found:?}, and not {expected:?}, from\n{text}"));
             }
         });

@@ -75,6 +75,24 @@ fn a_choice_too_wide_to_list_is_checked_against_the_value_seen() {
 }
 
 #[test]
+fn brackets_are_a_sequence_or_an_array_that_the_machine_declares() {
+    let model = "MACHINE Rows VARIABLES row, qq INVARIANT row : 0..1 --> NAT & qq : seq(NAT)
+        INITIALISATION row := {0 |-> 5, 1 |-> 6} || qq := [5, 6]
+        OPERATIONS rr <-- whole = rr := row; rr <-- rest = rr := {1} <<| qq; rr <-- many = rr := 1..100000 END";
+    play(model, "whole -> [5, 6]\nrest -> {(2, 6)}\nmany -> 1..100000", SPEC).succeeds();
+    play(model, "rest -> [6]", SPEC).exits(1);
+}
+
+#[test]
+fn an_undecided_invariant_leaves_the_scenario_undecided() {
+    let model =
+        "MACHINE Hard VARIABLES nn INVARIANT nn : 0..1 & !xx.(xx : NATURAL => xx * xx >= nn * xx)
+        INITIALISATION nn := 0 OPERATIONS set = nn := 1 END";
+    play(model, "set", SPEC).exits(3);
+    play(model, "set -> fault", SPEC).exits(3);
+}
+
+#[test]
 fn guards_refuse_and_inner_preconditions_fault() {
     let model = "MACHINE Outer(size) CONSTRAINTS size : 1..3 INCLUDES Inner
         OPERATIONS guarded = BEGIN wait || skip END; careless = take;

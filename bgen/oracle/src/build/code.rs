@@ -83,7 +83,13 @@ impl Coder<'_, '_> {
             SubstKind::Parallel(parts) => side_by_side(self.codes(parts)),
             SubstKind::Choice(parts) => Action::Choice(self.codes(parts)),
             SubstKind::Pre { condition, body } | SubstKind::Assert { condition, body } => {
-                Action::Assert(self.conditions(condition), Box::new(self.code(body)))
+                let is_pre = matches!(subst.kind, SubstKind::Pre { .. })
+                    && self.builder.purpose != Purpose::Code;
+                Action::Assert(
+                    if is_pre { "precondition" } else { "assertion" },
+                    self.conditions(condition),
+                    Box::new(self.code(body)),
+                )
             }
             SubstKind::If { branches, otherwise } => {
                 self.conditional(subst.span, branches, otherwise.as_deref())
@@ -201,7 +207,11 @@ impl Coder<'_, '_> {
             return self.conditional(span, branches, otherwise);
         };
         let kind = self.conditional(span, earlier, Some(last));
-        Action::Assert(self.conditions(&any_guard(branches)), Box::new(Code { kind, span }))
+        Action::Assert(
+            "assertion",
+            self.conditions(&any_guard(branches)),
+            Box::new(Code { kind, span }),
+        )
     }
 
     /// A slot for the new value of each target.

@@ -178,7 +178,12 @@ impl<'d> Builder<'d> {
                     &mut model.constants
                 }
                 .push(slot);
+                let is_valued_set = is_carrier && (value.is_some() || is_passed);
                 model.properties.extend(value);
+                if is_valued_set {
+                    let rule = self.finite_and_filled(slot);
+                    self.formulas.model.properties.push(rule);
+                }
                 for at in about.remove(&key).unwrap_or_default() {
                     further.entry(at).or_insert_with(|| {
                         self.formulas.formula(&Scope::of_constants(0), conjuncts[at])
@@ -188,6 +193,22 @@ impl<'d> Builder<'d> {
             slot += 1;
         }
         further.into_values().collect()
+    }
+
+    /// `set : FIN1(set)`, which B asks of every deferred set and set parameter.
+    fn finite_and_filled(&self, set: Slot) -> Formula {
+        let span = self.formulas.model.data[set].span;
+        let term = |kind| Term { kind, span };
+        let expr = |kind| Expr { kind, ty: Type::Unknown, span };
+        let name = || expr(ExprKind::Name(self.formulas.names.keys[set].1));
+        let subsets = term(Kind::Op(Op::Fin1, [term(Kind::Slot(set))].into()));
+        Formula {
+            term: term(Kind::Op(Op::In, [term(Kind::Slot(set)), subsets].into())),
+            written: expr(ExprKind::Op(
+                Op::In,
+                vec![name(), expr(ExprKind::Op(Op::Fin1, vec![name()]))],
+            )),
+        }
     }
 
     fn equality(&mut self, slot: Slot, instance: usize, value: &Expr) -> Formula {

@@ -121,6 +121,7 @@ impl<'d> Builder<'d> {
             properties: Vec::new(),
             instances: Vec::new(),
             invariants: Vec::new(),
+            assertions: Vec::new(),
             fixed_terms: 0,
         };
         let (routine_ids, point_ids) = (HashMap::default(), HashMap::default());
@@ -178,6 +179,9 @@ impl<'d> Builder<'d> {
             let variables: Vec<_> =
                 last.variables.iter().map(|it| self.formulas.slot(&scope, it.symbol)).collect();
             self.formulas.model.variables.extend(variables);
+            let assertions: Vec<_> =
+                last.assertions.iter().map(|it| self.formulas.formula(&scope, it)).collect();
+            self.formulas.model.assertions.extend(assertions);
         }
         // A refinement that says nothing keeps what its abstraction does.
         let inherited = chain.iter().rev().find_map(|it| it.initialisation.as_ref());

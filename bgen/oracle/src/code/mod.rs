@@ -3,35 +3,37 @@
 
 mod context;
 mod flat;
+mod gluing;
 mod layout;
 
 use std::rc::Rc;
 
-use bgen_front::diagnostic::Span;
 use bgen_front::typing::SymbolId;
 pub use context::Context;
 use foldhash::HashSet;
+pub use gluing::Gluing;
 pub(crate) use layout::Misfit;
 pub use layout::{Array, Domain, Layout};
 
 use crate::eval::{STEPS, Stuck};
 pub use crate::model::Point;
 use crate::model::{Model, RoutineId};
-use crate::run::{Allowance, Record, Run, Stop, Store};
+use crate::run::{Allowance, Credit, Record, Run, Stop, Store};
 pub use crate::run::{Nothing, Surroundings, Warning};
 use crate::term::{Slot, Term};
 use crate::value::Value;
 
 /// The steps that each call adds to the budget for claims.
 const PER_CALL: u64 = 5_000;
-/// The budget for reading one abstract variable, or for one gluing invariant.
-const GLUING: u64 = 200_000;
+/// The same for the budget for reading the abstract state.
+const GLUING_PER_CALL: u64 = 30_000;
 
 /// A running development.
 pub struct Machine {
     model: Rc<Model>,
     store: Store,
     record: Record,
+    gluing_credit: Credit,
     /// For each invariant, the stored variables that it depends on.
     reads: Vec<HashSet<Slot>>,
 }
@@ -45,7 +47,7 @@ impl Machine {
         store.begin();
         let record = Record { reached: vec![false; model.points().len()], ..Record::default() };
         let reads = model.invariants.iter().map(|it| depends_on(&model, &it.term)).collect();
-        Self { model, store, record, reads }
+        Self { model, store, record, gluing_credit: Credit::default(), reads }
     }
 
     /// Checks the parameters and runs each initialisation.
@@ -127,38 +129,6 @@ impl Machine {
         self.store.get(self.model.slot(symbol)?)
     }
 
-    /// What a variable of a specification holds, if it is stored or a gluing equality tells.
-    pub fn glued_value(&mut self, slot: Slot) -> Option<Value> {
-        let stored = self.store.get(slot).cloned();
-        stored.or_else(|| {
-            self.as_claim(|evaluator| evaluator.read(slot).and_then(|it| evaluator.settled(it)))
-                .ok()
-        })
-    }
-
-    /// The place and the text of an invariant that is false between the stored state and these values
-    /// of abstract variables.
-    pub fn broken_gluing(&mut self, state: &[(Slot, Value)]) -> Option<(Span, String)> {
-        let model = Rc::clone(&self.model);
-        let is_about_them =
-            |term: &Term| term.mentions(|slot| state.iter().any(|(own, _)| *own == slot));
-        let broken =
-            model.invariants.iter().filter(|it| is_about_them(&it.term)).find(|invariant| {
-                self.as_claim(|evaluator| {
-                    evaluator.with_values(state, |it| it.test(&invariant.term))
-                }) == Ok(false)
-            })?;
-        Some((broken.written.span, model.text(&broken.written)))
-    }
-
-    fn as_claim<T>(
-        &mut self,
-        work: impl FnOnce(&mut crate::eval::Evaluator) -> Result<T, Stuck>,
-    ) -> Result<T, Stuck> {
-        let mut credit = crate::run::Credit::default();
-        credit.spend(&mut self.store.evaluator, true, |evaluator| evaluator.within(GLUING, work))
-    }
-
     /// Sets what a basic machine's variable reads as.
     pub fn set_reading(&mut self, variable: SymbolId, value: Value) {
         let Some(slot) = self.model.slot(variable) else { return };
@@ -209,6 +179,7 @@ impl Machine {
     /// Evaluates all the conjuncts, or those that the last call may have changed.
     fn check_invariants(&mut self, all: bool) {
         self.record.credit.earn(PER_CALL);
+        self.gluing_credit.earn(GLUING_PER_CALL);
         for (invariant, reads) in self.model.invariants.iter().zip(&self.reads) {
             if all || self.store.written().iter().any(|(slot, _)| reads.contains(slot)) {
                 let message =

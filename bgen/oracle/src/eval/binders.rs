@@ -6,7 +6,7 @@ use bgen_front::interval::Interval;
 use bgen_front::syntax::{Binder, Op};
 
 use super::{Evaluator, MOST_MEMBERS, Outcome, Stuck, UNDEFINED};
-use crate::solve::{Goal, Problem};
+use crate::solve::{Goal, Problem, Wide};
 use crate::term::{Binding, Slot, Term};
 use crate::value::{Closure, Lazy, Value};
 
@@ -36,10 +36,11 @@ impl Evaluator {
 
     fn exists(&mut self, names: &[Slot], goals: Vec<Goal<'_>>) -> Outcome<bool> {
         let mut is_found = false;
-        let is_complete = self.solve(Problem::sampling(names, goals), &mut |_| {
-            is_found = true;
-            Ok(false)
-        })?;
+        let is_complete =
+            self.solve(Problem { wide: Wide::Scan, ..Problem::new(names, goals) }, &mut |_| {
+                is_found = true;
+                Ok(false)
+            })?;
         if is_found || is_complete { Ok(is_found) } else { Err(Stuck::TooWide) }
     }
 
@@ -143,6 +144,16 @@ impl Evaluator {
     pub(super) fn closure_has_member(&mut self, closure: &Closure) -> Outcome<bool> {
         let Binding { names, parts, .. } = &*closure.binding;
         self.inside(closure, |this| this.exists(names, vec![Goal::holds(&parts[0], true)]))
+    }
+
+    /// Whether the lambda has a result in `images`.
+    pub(super) fn lambda_reaches(&mut self, lambda: &Closure, images: Value) -> Outcome<bool> {
+        let (Binder::Lambda, [domain, result]) = (lambda.binding.binder, &*lambda.binding.parts)
+        else {
+            return Err(Stuck::Undecided);
+        };
+        let goals = vec![Goal::holds(domain, true), Goal::member(result, images)];
+        self.inside(lambda, |this| this.exists(&lambda.binding.names, goals))
     }
 
     /// Whether `tuple` satisfies the predicate.

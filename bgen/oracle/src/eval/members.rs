@@ -183,9 +183,14 @@ impl Evaluator {
         if space.is_functional && !relation.is_plainly_functional() {
             return Err(Stuck::Undecided);
         }
-        Ok(!space.is_injective
-            || self.cardinality(&images).map_err(|_| Stuck::Undecided)?
-                == self.cardinality(&keys)?)
+        if !space.is_injective
+            || (keys.is_endless() && images.length().is_some_and(|it| it != ENDLESS))
+        {
+            return Ok(!space.is_injective);
+        }
+        let sizes =
+            self.cardinality(&images).and_then(|images| Ok(images == self.cardinality(&keys)?));
+        sizes.map_err(|stuck| if stuck == super::UNDEFINED { Stuck::Undecided } else { stuck })
     }
 
     fn has_size(&mut self, set: &Value, size: usize) -> Outcome<bool> {
@@ -257,6 +262,23 @@ impl Evaluator {
                     && matches!(op, Op::Product | Op::Pow | Op::Fin | Op::Seq | Op::Relations) =>
             {
                 own.iter().zip(theirs).all(|(own, theirs)| within(self, own, theirs))
+            }
+            (Some((Op::Ran, [function])), None) => {
+                let (Some(lambda), Value::Range(range)) = (function.as_closure(), whole) else {
+                    return false;
+                };
+                let below =
+                    (range.low != i128::MIN).then(|| Value::range(i128::MIN, range.low - 1));
+                let above =
+                    (range.high != i128::MAX).then(|| Value::range(range.high + 1, i128::MAX));
+                below
+                    .into_iter()
+                    .chain(above)
+                    .all(|outside| self.lambda_reaches(lambda, outside) == Ok(false))
+            }
+            (_, Some((Op::Difference, [outer, Value::Set(holes)]))) => {
+                within(self, part, outer)
+                    && holes.iter().all(|hole| self.contains(part, hole) == Ok(false))
             }
             (Some((Op::Union, sides)), _) => sides.iter().all(|side| within(self, side, whole)),
             (Some((Op::Difference, [left, _])), _) => within(self, left, whole),

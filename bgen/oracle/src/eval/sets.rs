@@ -62,6 +62,16 @@ impl Evaluator {
             {
                 return Ok(kept.clone());
             }
+            (Op::Union, range @ Value::Range(_), Value::Set(run))
+            | (Op::Union, Value::Set(run), range @ Value::Range(_)) => {
+                let ends =
+                    run.first().and_then(Value::ordinal).zip(run.last().and_then(Value::ordinal));
+                if let Some((low, high)) =
+                    ends.filter(|(low, high)| high.abs_diff(*low) == run.len() as u128 - 1)
+                {
+                    return self.combine(op, range, &Value::range(low, high));
+                }
+            }
             (_, Value::Range(own), Value::Range(other)) => match op {
                 Op::Intersection => {
                     return Ok(Value::range(own.low.max(other.low), own.high.min(other.high)));

@@ -30,7 +30,7 @@ impl Run<'_> {
             .unwrap_or(0);
         for (at, instance) in instances.into_iter().enumerate() {
             self.arithmetic = instance.arithmetic;
-            self.assert(&instance.constraints)?;
+            self.assert("assertion", &instance.constraints)?;
             if let Some(initialisation) = &instance.initialisation {
                 self.execute(initialisation, if at < last_call { &[] } else { seen })?;
             }

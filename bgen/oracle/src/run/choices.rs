@@ -12,6 +12,11 @@ use crate::solve::{Goal, Problem, Wide};
 use crate::term::{Action, Any, Code, Slot};
 use crate::value::Value;
 
+/// The budget for a search that takes its conjuncts in order.
+const IN_ORDER: u64 = 20_000;
+/// A set of so many values is worth a scan, since few of them may satisfy the rest.
+const SCANNED: usize = 1 << 16;
+
 /// The values that a choice gives, or the fault of evaluating it for some values.
 type Way = Result<Vec<Value>, Stop>;
 
@@ -32,7 +37,9 @@ pub struct Choices {
     /// How many of them the run has passed.
     passed: usize,
     /// The most ways that one choice may have. Of a wider one, only some are tried.
-    widest: usize,
+    pub widest: usize,
+    /// The searches that are too large to take their conjuncts in order.
+    unordered: Vec<Span>,
     /// Whether the ways are taken in a random order.
     pub is_shuffled: bool,
     /// The first choice of which not every way was tried.
@@ -93,26 +100,43 @@ impl Choices {
         kept: usize,
         span: Span,
     ) -> Outcome<Solutions> {
-        let (names, mut rows) = (problem.unknowns[..kept].to_vec(), Vec::new());
-        // The same problem has the same samples, so that a trace can be found again.
-        evaluator.rng =
-            evaluator.sampling_seed.map_or(evaluator.rng.clone(), fastrand::Rng::with_seed);
-        // A wide set of integers may have few members that satisfy the rest, so it is worth a scan.
-        let mut undefined = None;
-        let problem = Problem {
-            undefined: Some(&mut undefined),
-            assumed: problem.assumed,
-            widest: self.widest.max(1 << 16) as u128,
-            wide: if self.is_shuffled { Wide::Shuffle } else { Wide::Sample },
-            ..problem
+        let names = problem.unknowns[..kept].to_vec();
+        let collect = |evaluator: &mut Evaluator, problem: Problem<'_>| {
+            let (mut rows, mut undefined) = (Vec::new(), None);
+            let problem =
+                Problem { undefined: Some(&mut undefined), assumed: problem.assumed, ..problem };
+            let searched = evaluator.solve(problem, &mut |evaluator| {
+                let row = names
+                    .iter()
+                    .map(|name| evaluator.read(*name).and_then(|it| evaluator.storable(it)));
+                rows.push(row.collect::<Outcome<Vec<_>>>()?);
+                Ok(rows.len() <= self.widest)
+            });
+            (searched, rows, undefined)
         };
-        let searched = evaluator.solve(problem, &mut |evaluator| {
-            let row = names
-                .iter()
-                .map(|name| evaluator.read(*name).and_then(|it| evaluator.storable(it)));
-            rows.push(row.collect::<Outcome<Vec<_>>>()?);
-            Ok(rows.len() <= self.widest)
+        // Only in order is every ill-defined conjunct met: a later one might rule its values out.
+        let is_ordered =
+            !self.is_shuffled && problem.may_hide_undefined() && !self.unordered.contains(&span);
+        let ordered = is_ordered.then(|| {
+            let problem =
+                Problem { is_ordered, ..Problem::new(&problem.unknowns, problem.goals.clone()) };
+            evaluator.within(IN_ORDER, |evaluator| collect(evaluator, problem))
         });
+        let (searched, mut rows, undefined) = match ordered {
+            Some(found @ (Ok(_), ..)) => found,
+            _ => {
+                // The same problem has the same samples, so that a trace can be found again.
+                evaluator.rng =
+                    evaluator.sampling_seed.map_or(evaluator.rng.clone(), fastrand::Rng::with_seed);
+                let wide = if self.is_shuffled { Wide::Shuffle } else { Wide::Sample };
+                let (searched, rows, undefined) = collect(
+                    evaluator,
+                    Problem { widest: self.widest.max(SCANNED) as u128, wide, ..problem },
+                );
+                self.unordered.extend(is_ordered.then_some(span));
+                (searched, rows, undefined.or(ordered.and_then(|(.., undefined)| undefined)))
+            }
+        };
         match searched {
             Ok(true) if rows.len() <= self.widest => {}
             Err(stuck) if stuck != Stuck::Exhausted || rows.is_empty() => return Err(stuck),
@@ -193,7 +217,8 @@ impl Run<'_> {
             };
             self.store.set(name, value);
         }
-        rest.into_iter().try_for_each(|condition| self.assert(std::slice::from_ref(condition)))
+        rest.into_iter()
+            .try_for_each(|condition| self.assert("assertion", std::slice::from_ref(condition)))
     }
 }
 
@@ -210,7 +235,7 @@ fn demands<'t>(code: &'t Code, seen: Seen<'_>, goals: &mut Vec<Goal<'t>>) {
             }
         }
         Action::Parallel(parts) => parts.iter().for_each(|part| demands(part, seen, goals)),
-        Action::Assert(_, body) => demands(body, seen, goals),
+        Action::Assert(.., body) => demands(body, seen, goals),
         Action::Any(any) => demands(&any.body, seen, goals),
         Action::Select(branches, None) if branches.len() == 1 => {
             demands(&branches[0].1, seen, goals)

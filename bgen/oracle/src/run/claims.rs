@@ -67,7 +67,7 @@ impl Run<'_> {
             {
                 self.warn(
                     written.span,
-                    "this precondition is false, and the code does not check it",
+                    "this precondition, which the code does not check, was false",
                 );
             }
             if !self.holds(condition)? {
@@ -84,13 +84,13 @@ impl Run<'_> {
         Ok(())
     }
 
-    pub(super) fn assert(&mut self, conditions: &[Condition]) -> Result<(), Stop> {
+    pub(super) fn assert(&mut self, what: &str, conditions: &[Condition]) -> Result<(), Stop> {
         for condition in conditions {
             if !self.holds(condition)? {
                 let written = &condition.formula.written;
                 return Err(Stop::Fault(
                     written.span,
-                    format!("the assertion `{}` does not hold", self.model.text(written)),
+                    format!("the {what} `{}` does not hold", self.model.text(written)),
                 ));
             }
         }

@@ -34,8 +34,8 @@ impl Run<'_> {
                 let chosen = self.record.choices.one_of((0..parts.len()).collect());
                 self.execute(&parts[chosen.ok_or(Stop::Blocked(code.span))?], seen)
             }
-            Action::Assert(conditions, body) => {
-                self.assert(conditions)?;
+            Action::Assert(what, conditions, body) => {
+                self.assert(what, conditions)?;
                 self.execute(body, seen)
             }
             Action::If(branches, otherwise) => {

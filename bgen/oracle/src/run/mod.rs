@@ -37,6 +37,8 @@ pub enum Stop {
     Endless,
     /// The interpreter cannot evaluate this formula.
     Undecided(Span),
+    /// This conjunct is false for each size that was tried for the deferred sets.
+    Unsized(Span),
 }
 
 /// Stands in for the basic machines.

@@ -152,7 +152,7 @@ impl<'t> Search<'_, 't> {
                 ((Op::GreaterEqual, [left, right]), false) => (Op::Less, left, right),
                 _ => return None,
             },
-            Claim::Broken(..) => return None,
+            Claim::Later(..) | Claim::Broken(..) => return None,
         };
         if !matches!(op, Op::Less | Op::LessEqual | Op::Greater | Op::GreaterEqual | Op::Equal) {
             return None;

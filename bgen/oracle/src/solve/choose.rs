@@ -14,6 +14,9 @@ const NARROW: u128 = 24;
 /// Beyond this, it pays to take a goal apart or to build a set member by member.
 const BROAD: u128 = 300;
 
+/// How far from zero the integers of a wide range are all tried, where one solution is enough.
+const SCAN: i128 = 100;
+
 /// Values to try for an unknown, or for a term that is made of unknowns.
 struct Offer<'t> {
     target: Target<'t>,
@@ -143,7 +146,8 @@ impl<'t> Search<'_, 't> {
                 },
             };
             let size = set.bound().unwrap_or(ENDLESS);
-            offers.push(Offer { target: Target::Unknown(slot), set, size, source: None });
+            // Of two endless sets, this one is the narrower.
+            offers.insert(0, Offer { target: Target::Unknown(slot), set, size, source: None });
         }
         Ok(())
     }
@@ -174,7 +178,12 @@ impl<'t> Search<'_, 't> {
             (None, Wide::Fail) => return Err(Stuck::TooWide),
             (None, _) => {
                 self.is_complete = false;
-                self.evaluator.samples(&offer.set)
+                let mut samples = self.evaluator.samples(&offer.set);
+                if let (Wide::Scan, Value::Range(range)) = (self.wide, &offer.set) {
+                    let near = (-SCAN..=SCAN).map(|step| range.nearest_zero().saturating_add(step));
+                    samples.extend(near.filter(|it| range.contains(*it)).map(Value::int));
+                }
+                samples
             }
         };
         if is_shuffled {

@@ -40,6 +40,8 @@ enum Claim<'t> {
     Member(&'t Term, Value),
     /// The unknown is a member of the set.
     Within(Slot, Value),
+    /// The predicate is to hold, and waits for an earlier goal that may turn out undefined.
+    Later(&'t Term, bool),
     /// It has no truth value. That counts only where the other goals hold.
     Broken(Stuck, Span),
 }
@@ -55,6 +57,20 @@ impl<'t> Goal<'t> {
 
     pub fn equals(term: &'t Term, value: Value) -> Self {
         Self::of(Claim::Equals(term, value))
+    }
+
+    pub fn member(term: &'t Term, set: Value) -> Self {
+        Self::of(Claim::Member(term, set))
+    }
+
+    fn is_partial(&self) -> bool {
+        match self.claim {
+            Claim::Holds(term, _) | Claim::Equals(term, _) | Claim::Member(term, _) => {
+                !self.is_optional && term.is_partial()
+            }
+            Claim::Within(..) => false,
+            Claim::Later(..) | Claim::Broken(..) => true,
+        }
     }
 
     pub fn optional(self) -> Self {
@@ -73,7 +89,9 @@ pub enum Wide {
     Fail,
     /// Try some of its values.
     Sample,
-    /// The same, and take every choice in a random order.
+    /// The same, and all the small integers too.
+    Scan,
+    /// Try some, and take every choice in a random order.
     Shuffle,
 }
 
@@ -83,6 +101,8 @@ pub struct Problem<'t> {
     /// The most values that one choice may list.
     pub widest: u128,
     pub wide: Wide,
+    /// Whether no goal may be used before an earlier one that could be undefined is decided.
+    pub is_ordered: bool,
     /// If given, a goal that cannot be decided is taken to hold, and its place is put here.
     pub assumed: Option<&'t mut Vec<Span>>,
     /// If given, the search goes on past values for which a goal is undefined, and the first such
@@ -97,9 +117,15 @@ impl<'t> Problem<'t> {
             goals,
             widest: MOST_MEMBERS,
             wide: Wide::Fail,
+            is_ordered: false,
             assumed: None,
             undefined: None,
         }
+    }
+
+    /// Whether a goal that could be undefined comes before another.
+    pub fn may_hide_undefined(&self) -> bool {
+        self.goals.iter().rev().skip(1).any(Goal::is_partial)
     }
 
     pub fn sampling(unknowns: &[Slot], goals: Vec<Goal<'t>>) -> Self {
@@ -122,6 +148,7 @@ struct Search<'s, 't> {
     trail: Vec<Slot>,
     widest: u128,
     wide: Wide,
+    is_ordered: bool,
     assumed: Option<&'t mut Vec<Span>>,
     undefined: Option<&'t mut Option<Span>>,
     is_complete: bool,
@@ -131,7 +158,7 @@ struct Search<'s, 't> {
 impl Evaluator {
     /// Tells whether no choice was sampled, so that no solution was passed over.
     pub fn solve(&mut self, problem: Problem<'_>, visit: Visit<'_>) -> Outcome<bool> {
-        let Problem { unknowns, goals, widest, wide, assumed, undefined } = problem;
+        let Problem { unknowns, goals, widest, wide, is_ordered, assumed, undefined } = problem;
         let mut outer = Vec::new();
         for &slot in &unknowns {
             outer.extend(self.slots[slot].take().map(|value| (slot, value)));
@@ -145,6 +172,7 @@ impl Evaluator {
             trail: Vec::new(),
             widest,
             wide,
+            is_ordered,
             assumed,
             undefined,
             is_complete: true,
@@ -197,6 +225,12 @@ impl<'t> Search<'_, 't> {
             for goal in goals {
                 if goal.waits.is_some_and(|waits| waits.iter().all(|slot| !self.is_bound(*slot))) {
                     waiting.push(goal);
+                } else if let Claim::Holds(predicate, truth) | Claim::Later(predicate, truth) =
+                    goal.claim
+                    && self.is_ordered
+                    && waiting.iter().rev().any(Goal::is_partial)
+                {
+                    waiting.push(goal.with(Claim::Later(predicate, truth)));
                 } else if !self.in_scope(&goal, |this| this.reduce(&goal, &mut waiting))? {
                     return Ok(None);
                 }

@@ -31,7 +31,7 @@ impl<'t> Search<'_, 't> {
     /// Tells whether the goal may still hold. What is left of it goes into `waiting`.
     pub(super) fn reduce(&mut self, goal: &Goal<'t>, waiting: Waiting<'_, 't>) -> Outcome<bool> {
         let (result, span) = match &goal.claim {
-            Claim::Holds(predicate, truth) => {
+            Claim::Holds(predicate, truth) | Claim::Later(predicate, truth) => {
                 (self.holds(goal, predicate, *truth, waiting), predicate.span)
             }
             Claim::Equals(term, value) => (self.equals(goal, term, value, waiting), term.span),

@@ -26,6 +26,7 @@ pub struct Limits {
     pub bytes: usize,
     /// The transitions that are kept for drawing.
     pub edges: usize,
+    pub checks_assertions: bool,
 }
 
 /// Why the search is not complete.
@@ -37,11 +38,15 @@ pub enum Shortfall {
     Sampled(Span),
     /// This could not be evaluated, or did not end.
     Undecided(Span),
+    /// This conjunct is false for each size that was tried for the deferred sets.
+    Unsized(Span),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Invariant,
+    /// One of the ASSERTIONS.
+    Assertion,
     /// A formula is ill defined, or an assertion or an inner precondition is false.
     Definedness,
     Deadlock,
@@ -87,6 +92,8 @@ pub struct Exploration {
     pub expanded: usize,
     pub transitions: u64,
     pub deadlocks: usize,
+    /// The setups for which the initialisation has no solution.
+    pub idle_setups: usize,
     /// The first of each kind at each place.
     pub violations: Vec<Violation>,
     pub shortfall: Option<Shortfall>,
@@ -116,7 +123,11 @@ impl Exploration {
         let mut positions = vec![None; model.data.len()];
         model.variables.iter().enumerate().for_each(|(at, slot)| positions[*slot] = Some(at));
         let mut exploration = Self {
-            shortfall: setups.sampled.map(Shortfall::Sampled),
+            shortfall: setups
+                .sampled
+                .map(Shortfall::Sampled)
+                .or(setups.assumed.first().map(|it| Shortfall::Undecided(*it))),
+            idle_setups: 0,
             stepper: Stepper::new(
                 model,
                 setups,
@@ -152,7 +163,11 @@ impl Exploration {
                 Step { operation: None, inputs: self.parameters(setup), outputs: Vec::new() };
             let mut before = vec![0; 1 + self.stepper.model.variables.len()];
             before[0] = setup as u32;
-            failure = self.take(None, &before, &step).or(failure);
+            let known = self.transitions;
+            let stop = self.take(None, &before, &step);
+            self.idle_setups +=
+                usize::from(self.transitions == known && matches!(stop, Some(Stop::Blocked(_))));
+            failure = stop.or(failure);
             if self.is_stopped {
                 return;
             }
@@ -335,6 +350,14 @@ impl Exploration {
                             .map(|(state, operation)| (state as u32, operation as u32)),
                     );
                     is_broken.push(flaw.is_some());
+                    let flaw = flaw.map(|it| (Fault::Invariant, it)).or_else(|| {
+                        Some((
+                            Fault::Assertion,
+                            limits
+                                .checks_assertions
+                                .then(|| stepper.false_assertion(from.is_none()))??,
+                        ))
+                    });
                     flaws.extend(flaw.map(|flaw| (flaw, states.len())));
                     states.insert_full(key.as_slice().into()).0
                 });
@@ -362,9 +385,8 @@ impl Exploration {
             self.violations.len(),
             step.operation.map_or(model.instances[0].span, |it| model.routines[it].span),
         );
-        for (flaw, state) in flaws {
-            let fault =
-                if let Flaw::Broken(..) = flaw { Fault::Invariant } else { Fault::Definedness };
+        for ((broken, flaw), state) in flaws {
+            let fault = if let Flaw::Broken(..) = flaw { broken } else { Fault::Definedness };
             if let Stop::Fault(span, message) = flaw.into() {
                 self.report(Met { fault, span, message, state: Some(state), last: None });
             }
@@ -384,6 +406,7 @@ impl Exploration {
             Stop::Fault(span, message) => {
                 self.report(Met { fault: Fault::Definedness, span, message, state, last })
             }
+            Stop::Unsized(span) => self.shortfall = Some(Shortfall::Unsized(span)),
             Stop::Undecided(span) => {
                 self.shortfall = self.shortfall.take().or(Some(Shortfall::Undecided(span)))
             }

@@ -1,23 +1,43 @@
 //! Follows calls on a specification, through every state that they may have led to.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use bgen_front::diagnostic::Span;
-use bgen_front::syntax::Op;
+use foldhash::HashMap;
 
 use super::stepper::{Flaw, Outputs, Stepper};
+use super::vague::{Footprint, open_constants};
 use super::{Given, Setups};
 use crate::eval::STEPS;
 use crate::model::{Model, RoutineId};
-use crate::run::{Allowance, Choices, Run, Stop};
-use crate::term::{Action, Code, Slot, Term};
+use crate::run::{Allowance, Run, Stop};
+use crate::term::Slot;
 use crate::value::Value;
 
-/// The most ways of one choice that are listed, and the most setups.
-const WIDEST: usize = 4096;
-/// The most runs for one call, from all states together.
-const MOST_RUNS: usize = 50_000;
+/// The most setups, and the most states.
+const MOST_STATES: usize = 4096;
+
+/// How hard a follower tries.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// The most ways of one choice.
+    ways: usize,
+    /// The most runs for one call, from all states together.
+    runs: usize,
+    /// The most states that are kept of those that differ only in what is vague.
+    samples: usize,
+}
+
+impl Effort {
+    /// For when little is seen of each call, so that a later one may need any of its ways.
+    pub const BLIND: Self = Self { ways: MOST_STATES, runs: 50_000, samples: 256 };
+    /// For when the state is mostly seen too.
+    pub const WATCHING: Self = Self { samples: 4, ..Self::BLIND };
+    /// For when a few ways are enough.
+    pub const GLANCE: Self = Self { ways: 6, runs: 60, samples: 4 };
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct State {
@@ -37,6 +57,12 @@ pub struct Outcomes {
     pub faults: Vec<(Stop, State)>,
     /// Why there may be more than this.
     pub doubt: Option<Stop>,
+    /// Whether it succeeds in some way from every state, whatever the doubt.
+    pub is_enabled: bool,
+    /// The variables that it may write.
+    writes: Vec<Slot>,
+    /// Those that every success writes.
+    pub rewritten: Vec<Slot>,
 }
 
 impl Outcomes {
@@ -56,28 +82,50 @@ pub struct Follower {
     patience: Duration,
     /// Those that the calls so far may have led to. There is at least one.
     pub states: Vec<State>,
-    /// Why there may be further states.
-    pub doubt: Option<Stop>,
+    pub effort: Effort,
+    /// The data of which the states have only some of the possible values, each with the reason.
+    vague: Vec<(Slot, Stop)>,
+    /// The same before the start.
+    vague_constants: Vec<(Slot, Stop)>,
+    footprints: HashMap<Option<RoutineId>, Footprint>,
 }
 
 impl Follower {
     /// One that is still to be [started](Self::start). Each call may take `patience`.
     pub fn new(model: &Rc<Model>, given: &Given, patience: Duration) -> Result<Self, Stop> {
-        let setups = Setups::find(model, given, WIDEST)?;
-        let doubt = setups.sampled.map(Stop::Undecided);
-        let mut stepper = Stepper::new(model, setups, WIDEST, Allowance::Passes(0));
+        let setups = Setups::find(model, given, MOST_STATES)?;
+        let open = setups.sampled.map(|span| {
+            open_constants(model, given).into_iter().map(move |it| (it, Stop::Undecided(span)))
+        });
+        let mut stepper = Stepper::new(model, setups, MOST_STATES, Allowance::Passes(0));
         stepper.store.evaluator.hints.clone_from(&given.hints);
-        let mut follower = Self { stepper, patience, states: Vec::new(), doubt };
+        let mut follower = Self {
+            stepper,
+            patience,
+            states: Vec::new(),
+            effort: Effort::BLIND,
+            vague: Vec::new(),
+            vague_constants: open.into_iter().flatten().collect(),
+            footprints: HashMap::default(),
+        };
         follower.rewind();
         Ok(follower)
     }
 
     /// From now on it tries a few ways of each choice only, at random.
     pub fn at_random(mut self, seed: u64) -> Self {
-        self.stepper.record.choices = Choices::of_at_most(3);
         self.stepper.record.choices.is_shuffled = true;
         self.rng().seed(seed);
-        self
+        Self { effort: Effort::GLANCE, ..self }
+    }
+
+    pub fn is_vague(&self, slot: Slot) -> bool {
+        self.vague.iter().any(|(own, _)| *own == slot)
+    }
+
+    /// An invariant that could not be decided after some call.
+    pub fn undecided_invariant(&self) -> Option<Span> {
+        self.stepper.assumed.first().copied()
     }
 
     /// What a variable or a constant holds in a state.
@@ -92,7 +140,7 @@ impl Follower {
     pub fn rewind(&mut self) {
         self.states =
             (0..self.setups().len()).map(|setup| State { setup, variables: Vec::new() }).collect();
-        self.doubt = self.setups().sampled.map(Stop::Undecided);
+        self.vague.clone_from(&self.vague_constants);
     }
 
     pub fn model(&self) -> &Rc<Model> {
@@ -120,7 +168,7 @@ impl Follower {
     }
 
     pub fn start(&mut self, seen: &[(Slot, Value)]) -> Outcomes {
-        self.outcomes(true, |run| run.initialise(seen).map(|()| Vec::new()))
+        self.outcomes(None, |run| run.initialise(seen).map(|()| Vec::new()))
     }
 
     /// `arguments` are the inputs, and any outputs that come with a value. `seen` are values that
@@ -132,7 +180,7 @@ impl Follower {
         arguments: &[(Slot, Value)],
         seen: &[(Slot, Value)],
     ) -> Outcomes {
-        self.outcomes(false, |run| {
+        self.outcomes(Some(id), |run| {
             run.bind(id, arguments.to_vec(), None)?;
             run.admit_types(id)?;
             run.admit(id, None)?;
@@ -142,68 +190,179 @@ impl Follower {
 
     fn outcomes(
         &mut self,
-        is_start: bool,
+        operation: Option<RoutineId>,
         mut step: impl FnMut(&mut Run<'_>) -> Result<Outputs, Stop>,
     ) -> Outcomes {
-        let (mut outcomes, mut runs) = (Outcomes::default(), 0);
-        let deadline = Instant::now() + self.patience;
+        let footprint = self
+            .footprints
+            .entry(operation)
+            .or_insert_with(|| Footprint::of(&self.stepper.model, operation));
+        let writes: Vec<_> = footprint
+            .writes
+            .iter()
+            .copied()
+            .filter(|it| self.stepper.model.data[*it].is_variable)
+            .collect();
+        let mut outcomes =
+            Outcomes { rewritten: writes.clone(), writes, is_enabled: true, ..Outcomes::default() };
+        let (deadline, mut runs) = (Instant::now() + self.patience, self.effort.runs);
         self.stepper.time = Allowance::Until(deadline);
+        self.stepper.record.choices.widest = self.effort.ways;
         for state in &self.states {
             let (mut refusal, mut fault, mut doubt, known) =
                 (None, None, None, outcomes.successes.len());
             self.stepper.enter(state.setup, state.variables.iter().cloned());
+            // Each state gets one run at least.
             self.stepper.each_way(&mut step, |stepper, result| {
-                match result.and_then(|outputs| {
-                    stepper.flaw(is_start).map_or(Ok(outputs), |flaw| Err(flaw.into()))
+                match result.and_then(|it| {
+                    stepper.flaw(operation.is_none()).map_or(Ok(it), |flaw| Err(flaw.into()))
                 }) {
-                    Ok(outputs) => outcomes.successes.push((
-                        outputs,
-                        State { setup: state.setup, variables: stepper.state().collect() },
-                    )),
+                    Ok(outputs) => {
+                        outcomes.rewritten.retain(|slot| {
+                            stepper.store.written().iter().any(|(it, _)| it == slot)
+                        });
+                        outcomes.successes.push((
+                            outputs,
+                            State { setup: state.setup, variables: stepper.state().collect() },
+                        ));
+                    }
                     Err(stop @ (Stop::Refused(..) | Stop::Blocked(_))) => {
                         refusal = refusal.take().or(Some(stop))
                     }
                     Err(stop @ Stop::Fault(..)) => fault = fault.take().or(Some(stop)),
                     Err(stop) => doubt = Some(stop),
                 }
-                runs += 1;
-                let is_over = runs > MOST_RUNS || Instant::now() > deadline;
+                runs = runs.saturating_sub(1);
+                let is_over = runs == 0 || Instant::now() > deadline;
                 if is_over && stepper.record.choices.advance() {
                     doubt = Some(Stop::Endless);
                 }
                 !is_over
             });
             let doubt = doubt.or(self.stepper.record.choices.sampled.take().map(Stop::Undecided));
-            let is_refused =
-                doubt.is_none() && fault.is_none() && outcomes.successes.len() == known;
-            outcomes
-                .refusals
-                .extend(refusal.filter(|_| is_refused).map(|stop| (stop, state.clone())));
+            let has_succeeded = outcomes.successes.len() > known;
+            let refusal = refusal.filter(|_| doubt.is_none() && fault.is_none() && !has_succeeded);
+            outcomes.refusals.extend(refusal.map(|stop| (stop, state.clone())));
             outcomes.faults.extend(fault.map(|stop| (stop, state.clone())));
+            outcomes.is_enabled &= has_succeeded;
             outcomes.doubt = outcomes.doubt.or(doubt);
-            if (runs > MOST_RUNS || Instant::now() > deadline)
-                && !std::ptr::eq(state, &self.states[self.states.len() - 1])
-            {
-                outcomes.doubt = Some(Stop::Endless);
+            if Instant::now() > deadline + self.patience {
+                (outcomes.doubt, outcomes.is_enabled) = (Some(Stop::Endless), false);
                 break;
             }
+        }
+        // An invariant may read anything.
+        let matters = |(slot, _): &&(Slot, Stop)| {
+            !outcomes.faults.is_empty() || footprint.reads.binary_search(slot).is_ok()
+        };
+        if let Some((_, reason)) = self.vague.iter().find(matters) {
+            (outcomes.doubt, outcomes.is_enabled) = (Some(reason.clone()), false);
         }
         outcomes.successes.sort();
         outcomes.successes.dedup();
         outcomes
     }
 
-    /// Goes on from these states, of which there must be one. `doubt` is that of their outcomes.
-    pub fn go_on(&mut self, mut states: Vec<State>, doubt: Option<Stop>) {
+    /// Goes on from the successes that the caller has left in `outcomes`, and tells whether there
+    /// is one. If not, nothing has changed.
+    pub fn succeed(&mut self, mut outcomes: Outcomes) -> bool {
+        if outcomes.successes.is_empty() {
+            return false;
+        }
+        match outcomes.doubt {
+            Some(_) => self.lose_track(&outcomes),
+            None => self.vague.retain(|(slot, _)| !outcomes.rewritten.contains(slot)),
+        }
+        self.keep(outcomes.successes.drain(..).map(|(_, state)| state).collect());
+        true
+    }
+
+    /// Goes on from those of the states in which a call has failed, and tells whether there is one.
+    pub fn stay<'o>(
+        &mut self,
+        failures: impl Iterator<Item = &'o (Stop, State)>,
+        doubt: Option<&Stop>,
+    ) -> bool {
+        let states: Vec<_> = failures.map(|(_, state)| state.clone()).collect();
+        if states.is_empty() {
+            return false;
+        }
+        if let Some(doubt) = doubt {
+            self.blur(self.differing(), doubt);
+        }
+        self.keep(states);
+        true
+    }
+
+    /// For a call whose outcome is in doubt: all that it may write is vague from now on, and so is all
+    /// that tells the states apart, since it is not known which of them remain.
+    pub fn lose_track(&mut self, outcomes: &Outcomes) {
+        let slots = [self.differing(), outcomes.writes.clone()].concat();
+        self.blur(slots, outcomes.doubt.as_ref().unwrap_or(&Stop::Endless));
+    }
+
+    /// These variables have been seen to hold these values.
+    pub fn observe(&mut self, values: &[(Slot, Value)]) {
+        let mut states = std::mem::take(&mut self.states);
+        for (slot, value) in values {
+            let Some(at) = self.model().variables.iter().position(|it| it == slot) else {
+                continue;
+            };
+            states
+                .iter_mut()
+                .filter_map(|state| state.variables.get_mut(at))
+                .for_each(|it| *it = value.clone());
+            self.vague.retain(|(own, _)| own != slot);
+        }
+        self.keep(states);
+    }
+
+    fn blur(&mut self, slots: Vec<Slot>, reason: &Stop) {
+        for slot in slots {
+            self.vague.extend((!self.is_vague(slot)).then(|| (slot, reason.clone())));
+        }
+    }
+
+    fn differing(&self) -> Vec<Slot> {
+        let [first, others @ ..] = self.states.as_slice() else { return Vec::new() };
+        let model = self.model();
+        let constants =
+            model.parameters.iter().chain(&model.constants).filter(|_| self.setups().len() > 1);
+        let differs = |slot: &Slot| {
+            others.iter().any(|other| self.value(other, *slot) != self.value(first, *slot))
+        };
+        model.variables.iter().chain(constants).copied().filter(differs).collect()
+    }
+
+    fn keep(&mut self, mut states: Vec<State>) {
         states.sort();
         states.dedup();
-        self.doubt = self.doubt.take().or(doubt);
-        if states.len() > WIDEST {
-            self.doubt = self.doubt.take().or(Some(Stop::Endless));
+        if states.len() > self.effort.samples && !self.vague.is_empty() {
+            let is_sure: Vec<_> =
+                self.model().variables.iter().map(|slot| !self.is_vague(*slot)).collect();
+            let (has_sure_setups, mut counts) = (self.vague_constants.is_empty(), BTreeMap::new());
             self.rng().shuffle(&mut states);
-            states.truncate(WIDEST);
+            states.retain(|state| {
+                let sure = state
+                    .variables
+                    .iter()
+                    .zip(&is_sure)
+                    .filter(|(_, is_sure)| **is_sure)
+                    .map(|(it, _)| it.clone());
+                let count = counts
+                    .entry((has_sure_setups.then_some(state.setup), sure.collect::<Vec<_>>()))
+                    .or_insert(0);
+                *count += 1;
+                *count <= self.effort.samples
+            });
+            states.sort();
         }
         self.states = states;
+        if self.states.len() > MOST_STATES {
+            self.blur(self.differing(), &Stop::Endless);
+            self.stepper.store.evaluator.rng.shuffle(&mut self.states);
+            self.states.truncate(MOST_STATES);
+        }
     }
 
     /// Sets a variable from outside, and keeps the states in which the invariant then holds. Tells
@@ -225,7 +384,8 @@ impl Follower {
         });
         let is_possible = !states.is_empty();
         if is_possible {
-            self.go_on(states, None);
+            self.vague.retain(|(own, _)| *own != slot || position.is_none());
+            self.keep(states);
         }
         is_possible
     }
@@ -243,70 +403,10 @@ impl Follower {
         evaluator.draw(&universe)
     }
 
-    fn first_state(&mut self) -> &mut crate::eval::Evaluator {
+    pub(super) fn first_state(&mut self) -> &mut crate::eval::Evaluator {
         self.stepper.enter(self.states[0].setup, self.states[0].variables.iter().cloned());
         self.stepper.store.evaluator.steps = STEPS;
         &mut self.stepper.store.evaluator
-    }
-
-    /// The members of a deferred set.
-    pub fn carrier(&self, set: bgen_front::typing::SetId) -> Option<&Value> {
-        let mut carriers = self
-            .model()
-            .carriers
-            .iter()
-            .filter(|((instance, own), _)| *own == set && instance.is_none_or(|it| it == 0));
-        self.setups().value(self.states[0].setup, *carriers.next()?.1)
-    }
-
-    /// The set that the text declares a datum to be in, which tells the indices of an array.
-    pub fn declared_set(&mut self, slot: Slot) -> Option<Value> {
-        let model = Rc::clone(self.model());
-        let guards = model
-            .routines
-            .iter()
-            .flat_map(|it| it.guard.iter().map(|it| &it.formula).chain(&it.typing));
-        let formulas =
-            guards.chain(&model.invariants).chain(&model.properties).map(|it| (&it.term, slot));
-        let mut chosen = Vec::new();
-        model
-            .routines
-            .iter()
-            .flat_map(|it| &it.body)
-            .for_each(|body| choices_of(body, slot, &mut chosen));
-        formulas.chain(chosen).find_map(|(term, slot)| match term.as_op()? {
-            (Op::In, [item, set]) if item.as_slot() == Some(slot) => {
-                self.first_state().value(set).ok()
-            }
-            _ => None,
-        })
-    }
-
-    /// The members of a set, if they are few.
-    pub fn list(&mut self, set: &Value) -> Option<Rc<[Value]>> {
-        self.first_state().list(set).ok()
-    }
-}
-
-/// The conjuncts of each ANY that gives `target` its value, each with the name that it is given.
-fn choices_of<'t>(code: &'t Code, target: Slot, found: &mut Vec<(&'t Term, Slot)>) {
-    match &code.kind {
-        Action::Any(any) => {
-            if let Action::Assign(pairs) = &any.body.kind {
-                let names = pairs
-                    .iter()
-                    .filter(|(it, _)| it.term.as_slot() == Some(target))
-                    .filter_map(|(_, it)| it.term.as_slot());
-                names.for_each(|name| {
-                    found.extend(any.conditions.iter().map(|it| (&it.formula.term, name)))
-                });
-            }
-            choices_of(&any.body, target, found);
-        }
-        Action::Parallel(parts) | Action::Sequence(parts) => {
-            parts.iter().for_each(|part| choices_of(part, target, found))
-        }
-        _ => {}
     }
 }
 

@@ -1,13 +1,15 @@
 //! Runs a MACHINE as it is written, whatever its data and its choices.
 
+mod declared;
 mod explore;
 mod follow;
 mod inputs;
 mod setup;
 mod stepper;
+mod vague;
 
 pub use explore::{Exploration, Fault, Limits, Shortfall, Step, Violation};
-pub use follow::{Follower, Outcomes, State};
+pub use follow::{Effort, Follower, Outcomes, State};
 pub use setup::{Given, Setups};
 pub use stepper::Outputs;
 

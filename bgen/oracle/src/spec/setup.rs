@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use bgen_front::diagnostic::Span;
 use bgen_front::syntax::Op;
+use bgen_front::typing::Type;
 
 use crate::eval::{Evaluator, STEPS, Stuck};
 use crate::model::Model;
@@ -46,18 +47,34 @@ pub struct Setups {
 impl Setups {
     /// Finds at most about `most`. There being none is a refusal.
     pub(super) fn find(model: &Rc<Model>, given: &Given, most: usize) -> Result<Self, Stop> {
-        let mut failure = None;
-        for sized in sizings(model, given.prefers_int) {
+        let (mut failure, all) = (None, sizings(model, given.prefers_int));
+        let has_choice = all.len() > 1;
+        for sized in all {
             match Self::with_sets(model, given, sized, most) {
-                Ok(setups)
-                    if given.prefers_int
-                        && !setups.assumed.is_empty()
-                        && setups.rests_on_int(model) => {}
+                Ok(setups) if given.prefers_int && setups.rests_on_int(model) => {}
                 Ok(setups) => return Ok(setups),
                 Err(stop) => failure = failure.filter(|_| !given.prefers_int).or(Some(stop)),
             }
         }
-        Err(failure.unwrap_or(Stop::Undecided(Span::NOWHERE)))
+        let is_about_sets = |span: Span| {
+            let mut formulas =
+                model.constraints.iter().map(|it| &it.formula).chain(&model.properties);
+            let is_typed_by_one = |slot: Slot| {
+                model.open_sets.iter().any(|set| {
+                    model.data[*set]
+                        .ty
+                        .element()
+                        .is_some_and(|it| has_part(&model.data[slot].ty, it))
+                })
+            };
+            formulas.any(|it| it.written.span == span && it.term.mentions(is_typed_by_one))
+        };
+        Err(match failure {
+            Some(Stop::Refused(span, _)) if has_choice && is_about_sets(span) => {
+                Stop::Unsized(span)
+            }
+            failure => failure.unwrap_or(Stop::Undecided(Span::NOWHERE)),
+        })
     }
 
     /// Whether a conjunct that could not be decided speaks of a set that stands for INT.
@@ -126,6 +143,15 @@ impl Setups {
     }
 }
 
+fn has_part(ty: &Type, part: &Type) -> bool {
+    match ty {
+        Type::Set(member) => has_part(member, part),
+        Type::Pair(items) => has_part(&items.0, part) || has_part(&items.1, part),
+        Type::Record(fields) => fields.iter().any(|(_, field)| has_part(field, part)),
+        _ => ty == part,
+    }
+}
+
 /// Names the first conjunct that cannot hold together with those before it.
 fn contradiction(
     model: &Model,
@@ -177,17 +203,21 @@ fn sizings(model: &Model, prefers_int: bool) -> Vec<Vec<(Slot, Value)>> {
             numbers.filter(|size| (1..=LARGEST_SIZE).contains(size)).take(24 - sizes.len().min(24)),
         );
     }
-    let usual = sizes.into_iter().map(|size| Value::range(1, size));
-    let int = prefers_int.then(|| Value::range(model.int.low, model.int.high));
+    let alike = sizes.into_iter().map(|size| vec![Value::range(1, size); model.open_sets.len()]);
+    let int = prefers_int
+        .then(|| vec![Value::range(model.int.low, model.int.high); model.open_sets.len()]);
+    let rising: Vec<_> =
+        (2..).take(model.open_sets.len()).map(|size| Value::range(1, size)).collect();
+    let unlike = [rising.iter().rev().cloned().collect(), rising];
     let mut sizings = Vec::new();
-    for members in int.into_iter().chain(usual) {
-        let of_set = |set: &Slot| {
+    for members in int.into_iter().chain(alike).chain(unlike) {
+        let of_set = |(set, members): (&Slot, Value)| {
             let stated = terms()
                 .find_map(|term| stated_size(term, *set, &mut terms()))
                 .filter(|size| *size > 0);
-            (*set, stated.map_or(members.clone(), |size| Value::range(1, size)))
+            (*set, stated.map_or(members, |size| Value::range(1, size)))
         };
-        let sizing: Vec<_> = model.open_sets.iter().map(of_set).collect();
+        let sizing: Vec<_> = model.open_sets.iter().zip(members).map(of_set).collect();
         sizings.extend((!sizings.contains(&sizing)).then_some(sizing));
     }
     sizings

@@ -30,7 +30,7 @@ pub struct Stepper {
     /// The invariants that could not be decided, and are taken to hold.
     pub assumed: Vec<Span>,
     setup: Option<usize>,
-    /// For each invariant, the variables that it reads.
+    /// For each invariant, then each assertion, the variables that it reads.
     reads: Vec<Vec<Slot>>,
 }
 
@@ -38,7 +38,7 @@ impl Stepper {
     pub fn new(model: &Rc<Model>, setups: Setups, widest: usize, time: Allowance) -> Self {
         let store = Store::new(Evaluator::new(Rc::clone(model)), Rc::default());
         let record = Record { choices: Choices::of_at_most(widest), ..Record::default() };
-        let reads = model.invariants.iter().map(|invariant| {
+        let reads = model.invariants.iter().chain(&model.assertions).map(|invariant| {
             let mut slots = Vec::new();
             invariant.term.for_slots(&mut |slot| slots.push(slot));
             slots.sort_unstable();
@@ -103,26 +103,43 @@ impl Stepper {
 
     /// Checks all the invariants, or those that the last step may have changed.
     pub fn flaw(&mut self, all: bool) -> Option<Flaw> {
-        for (invariant, reads) in self.model.invariants.iter().zip(&self.reads) {
-            let span = invariant.written.span;
-            let is_changed = |(slot, _): &(Slot, _)| reads.binary_search(slot).is_ok();
-            if !(all || self.store.written().iter().any(is_changed)) || self.assumed.contains(&span)
+        self.first_false(0..self.model.invariants.len(), "invariant", all)
+    }
+
+    /// The same for the ASSERTIONS.
+    pub fn false_assertion(&mut self, all: bool) -> Option<Flaw> {
+        self.first_false(self.model.invariants.len()..self.reads.len(), "assertion", all)
+    }
+
+    fn first_false(
+        &mut self,
+        claims: std::ops::Range<usize>,
+        what: &str,
+        all: bool,
+    ) -> Option<Flaw> {
+        let formulas = self.model.invariants.iter().chain(&self.model.assertions);
+        for (claim, reads) in formulas.zip(&self.reads).take(claims.end).skip(claims.start) {
+            let span = claim.written.span;
+            if !all
+                && !self.store.written().iter().any(|(slot, _)| reads.binary_search(slot).is_ok())
             {
                 continue;
             }
-            self.store.evaluator.steps = STEPS;
-            match self.store.evaluator.test(&invariant.term) {
+            // One that has been undecided before must not take as long each time.
+            let is_doubtful = self.assumed.contains(&span);
+            self.store.evaluator.steps = if is_doubtful { STEPS / 3000 } else { STEPS };
+            match self.store.evaluator.test(&claim.term) {
                 Ok(true) => {}
                 Ok(false) => {
                     return Some(Flaw::Broken(
                         span,
-                        format!("the invariant `{}` is false", self.model.text(&invariant.written)),
+                        format!("the {what} `{}` is false", self.model.text(&claim.written)),
                     ));
                 }
                 Err(stuck @ Stuck::Undefined(_)) => {
-                    return Some(Flaw::Stopped(explain(&self.model, stuck, invariant)));
+                    return Some(Flaw::Stopped(explain(&self.model, stuck, claim)));
                 }
-                Err(_) => self.assumed.push(span),
+                Err(_) => self.assumed.extend((!is_doubtful).then_some(span)),
             }
         }
         None

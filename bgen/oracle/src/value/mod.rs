@@ -146,6 +146,15 @@ impl Value {
         if let Lazy::Closure(closure) = self.as_lazy()? { Some(closure) } else { None }
     }
 
+    /// The sets that a description is made of.
+    pub(crate) fn operands(&self) -> Vec<&Self> {
+        match self.as_lazy() {
+            Some(Lazy::Op(_, operands)) => operands.iter().collect(),
+            Some(Lazy::Struct(fields)) => fields.iter().map(|(_, set)| set).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The set of one field of a `struct`.
     pub fn field_set(&self, label: &str) -> Option<&Self> {
         let Lazy::Struct(fields) = self.as_lazy()? else { return None };

@@ -148,7 +148,7 @@ fn run_in(session: &mut Session, arguments: &Arguments) -> Outcome {
                 obstacle.message
             ))?;
         }
-        return spec::run(teller, arguments, lines.as_deref());
+        return spec::run(teller, arguments, lines.as_deref(), program.is_some());
     }
     let Some(program) = program.filter(|_| !is_on_spec) else { return Ok(Status::Wrong) };
     let on = arguments.on.unwrap_or_default();
@@ -283,7 +283,7 @@ impl<'a> Bench<'a> {
             };
             terminal::print(&format!("{name}: {verdict}\n"))?;
         }
-        let status = trial.map_or(Ok(Status::Success), |trial| trial.conclude(None))?;
+        let status = trial.map_or(Ok(Status::Success), |trial| trial.conclude(None, 0))?;
         Ok(if verdicts.iter().all(|(_, passed, _)| *passed) { status } else { Status::Wrong })
     }
 }

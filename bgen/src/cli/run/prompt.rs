@@ -148,11 +148,13 @@ impl<'a> Prompt<'_, 'a> {
             !(reply.outcome.ends_script() || has_faulted && self.bench.arguments.code.proved);
         life.replies.push(reply.clone());
         if is_comparable {
-            if let Some(objection) =
-                self.trial.as_mut().and_then(|it| it.objection(&life.history, &life.replies))
-            {
-                self.has_failed = true;
-                terminal::print(&format!("but {objection}\n"))?;
+            match self.trial.as_mut().and_then(|it| it.remark(&life.history, &life.replies)) {
+                Some(Ok(remark)) => terminal::print(&format!("  {remark}\n"))?,
+                Some(Err(objection)) => {
+                    self.has_failed = true;
+                    terminal::print(&format!("but {objection}\n"))?;
+                }
+                None => {}
             }
             self.compare(life, step, &reply)?;
         }

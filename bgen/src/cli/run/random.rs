@@ -69,7 +69,9 @@ pub fn run(bench: &mut Bench<'_>, calls: usize) -> Outcome {
         files.write("disagreement", difference)?;
     }
     terminal::print(&conclusion(bench, &explorer, &differences))?;
-    let status = trial.map_or(Ok(Status::Success), |trial| trial.conclude(Some(&mut files)))?;
+    let status = trial.map_or(Ok(Status::Success), |trial| {
+        trial.conclude(Some(&mut files), explorer.calls() - explorer.kept)
+    })?;
     Ok(if differences.iter().any(Option::is_some) { Status::Wrong } else { status })
 }
 

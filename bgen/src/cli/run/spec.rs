@@ -4,6 +4,8 @@ use std::io::{self, IsTerminal};
 
 use bgen_front::diagnostic::{Sink, SourceFile, Sources};
 
+use bgen_oracle::Stop;
+
 use super::Arguments;
 use super::console::read_line;
 use super::random::{FALSE_STARTS, Files, table};
@@ -19,10 +21,17 @@ Type a call as in a scenario, such as `operation(1, {a, b})`, or:
   :state  :help  :quit
 ";
 
-pub fn run(teller: Teller<'_>, arguments: &Arguments, lines: Option<&[Line]>) -> Outcome {
+pub fn run(
+    teller: Teller<'_>,
+    arguments: &Arguments,
+    lines: Option<&[Line]>,
+    translates: bool,
+) -> Outcome {
+    let mut animation = Animation::new(teller, arguments.timeout, lines);
+    animation.has_only_arrays = translates;
     let status = match lines {
-        Some(lines) => check(teller, arguments, lines)?,
-        None if arguments.random.is_none() => prompt(teller, arguments)?,
+        Some(lines) => check(teller, animation, lines)?,
+        None if arguments.random.is_none() => prompt(teller, animation)?,
         None => Status::Success,
     };
     match arguments.random {
@@ -43,9 +52,8 @@ pub fn print_notes(notes: &[String]) -> Result<(), String> {
     terminal::print(&notes.iter().map(|note| format!("note: {note}\n")).collect::<String>())
 }
 
-fn check(teller: Teller<'_>, arguments: &Arguments, lines: &[Line]) -> Outcome {
-    let (mut animation, mut sink) =
-        (Animation::new(teller, arguments.timeout, Some(lines)), Sink::default());
+fn check(teller: Teller<'_>, mut animation: Animation<'_>, lines: &[Line]) -> Outcome {
+    let mut sink = Sink::default();
     let verdict = animation.play(lines, &mut sink);
     print_notes(&animation.notes)?;
     terminal::diagnose(sink, teller.sources);
@@ -58,7 +66,7 @@ fn check(teller: Teller<'_>, arguments: &Arguments, lines: &[Line]) -> Outcome {
     Ok(status(verdict))
 }
 
-fn prompt(teller: Teller<'_>, arguments: &Arguments) -> Outcome {
+fn prompt(teller: Teller<'_>, mut animation: Animation<'_>) -> Outcome {
     let (model, is_interactive) = (teller.model, io::stdin().is_terminal());
     let headers = model.interface.iter().map(|id| {
         let names =
@@ -70,8 +78,7 @@ fn prompt(teller: Teller<'_>, arguments: &Arguments) -> Outcome {
         )
     });
     let help = format!("The operations of {}:\n{}{HELP}", model.name, headers.collect::<String>());
-    let (mut animation, mut worst) =
-        (Animation::new(teller, arguments.timeout, None), Verdict::Holds);
+    let mut worst = Verdict::Holds;
     // Lines wait for the first call, and keep their places meanwhile.
     let mut typed = Sources::default();
     terminal::print(if is_interactive { &help } else { "" })?;
@@ -108,7 +115,7 @@ fn random(teller: Teller<'_>, arguments: &Arguments, calls: usize) -> Outcome {
                 model.name,
                 teller.stop(&stop)
             ))?;
-            return Ok(if matches!(stop, bgen_oracle::Stop::Undecided(_)) {
+            return Ok(if matches!(stop, Stop::Undecided(_) | Stop::Unsized(_)) {
                 Status::Unknown
             } else {
                 Status::Wrong

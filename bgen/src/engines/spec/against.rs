@@ -4,10 +4,11 @@ use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 use std::time::Duration;
 
-use bgen_oracle::code::{Context, Machine};
-use bgen_oracle::spec::{Follower, Given, Outcomes, State};
-use bgen_oracle::{Model, RoutineId, Slot, Stop, TooLarge, Value};
+use bgen_oracle::code::{Context, Gluing};
+use bgen_oracle::spec::{Effort, Follower, Given, Outcomes};
+use bgen_oracle::{Model, Slot, Stop, TooLarge, Value};
 
+use super::hearing::{Call, Cause, Hearing, Objection, Ruling};
 use super::{Basics, Teller};
 use crate::engines::finding::REPLAY;
 use crate::engines::judge::shortened;
@@ -16,25 +17,10 @@ use crate::engines::shrink::shrink;
 use crate::engines::subject::arguments;
 use crate::engines::{Channel, Finding, Outcome, Player, Reply, Scalars, Step, Subject, Writer};
 
-/// Why a reply is not allowed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// The engine faults, where the specification succeeds.
-    EngineFaults,
-    /// The specification is ill defined here, or breaks its own invariant.
-    SpecificationFaults,
-    /// Any other outcome, output or glued state.
-    Behaviour,
-}
-
 pub struct Difference {
     /// The step, and the number of its reply.
     pub at: (usize, usize),
-    pub cause: Cause,
-    /// To follow "but" after what the engine did.
-    pub objection: String,
-    /// What the specification does, where that is one thing.
-    pub expected: Option<Outcome>,
+    pub objection: Objection,
 }
 
 /// How far the replies of one script could be judged.
@@ -43,13 +29,15 @@ pub struct Judgement {
     /// The calls whose replies are allowed.
     pub allowed: usize,
     pub difference: Option<Difference>,
+    /// Each step that is neither allowed nor ruled out, with the reason.
+    pub undecided: Vec<(usize, String)>,
     /// Why the rest was not judged.
     pub left_off: Option<String>,
 }
 
 /// Why the judging of a script ends.
 enum End {
-    Differs(Cause, String, Option<Outcome>),
+    Differs(Objection),
     Unjudged(String),
 }
 
@@ -59,6 +47,7 @@ pub struct Referee<'s, 'p> {
     patience: Duration,
     /// Pairs of a slot of the specification and one of the code.
     counterparts: Vec<(Slot, Slot)>,
+    gluing: Gluing,
     basics: Basics,
     /// That of the last script, with the values that it was made for. Solving PROPERTIES is slow.
     follower: Option<(Vec<(Slot, Value)>, Follower)>,
@@ -84,11 +73,14 @@ impl<'s, 'p> Referee<'s, 'p> {
             Some(&plan(program)),
         )?;
         let counterparts = model.counterparts(&subject.model);
+        let variables = counterparts.iter().filter(|(own, _)| model.variables.contains(own));
+        let gluing = Gluing::new(&subject.model, variables.map(|(_, code)| *code));
         Ok(Self {
             subject,
             model,
             patience,
             counterparts,
+            gluing,
             basics: Basics::new(subject),
             follower: None,
         })
@@ -123,18 +115,14 @@ impl<'s, 'p> Referee<'s, 'p> {
                 break;
             }
             match self.step(&mut course, step, reply) {
-                Ok(()) => judgement.allowed += usize::from(step.operation().is_some()),
+                Ok(None) => judgement.allowed += usize::from(step.operation().is_some()),
+                Ok(Some(reason)) => judgement.undecided.push((at, reason)),
                 Err(End::Unjudged(reason)) => {
                     return Judgement { left_off: Some(reason), ..judgement };
                 }
-                Err(End::Differs(cause, objection, expected)) => {
+                Err(End::Differs(objection)) => {
                     return Judgement {
-                        difference: Some(Difference {
-                            at: (at, number),
-                            cause,
-                            objection,
-                            expected,
-                        }),
+                        difference: Some(Difference { at: (at, number), objection }),
                         ..judgement
                     };
                 }
@@ -144,21 +132,24 @@ impl<'s, 'p> Referee<'s, 'p> {
         judgement
     }
 
+    /// Gives the reason if the step is undecided.
     fn step(
         &mut self,
         course: &mut Course<'s, 'p>,
         step: &Step,
         reply: Option<&Reply>,
-    ) -> Result<(), End> {
+    ) -> Result<Option<String>, End> {
         let own =
             course.is_in_step.then(|| course.player.step(step, REPLAY, &mut |_, _| None)).flatten();
         let context = Rc::clone(&course.player.context);
         let reply = match (step, reply) {
             (Step::Answer { channel, outputs }, _) => {
                 course.queues.entry(channel.clone()).or_default().push_back(outputs.clone());
-                return Ok(());
+                return Ok(None);
             }
-            (Step::Reading { channel, value }, _) => return self.read(course, channel, value),
+            (Step::Reading { channel, value }, _) => {
+                return self.read(course, channel, value).map(|()| None);
+            }
             (_, reply) => {
                 reply.ok_or_else(|| End::Unjudged("the engine did not reply".to_owned()))?
             }
@@ -167,29 +158,36 @@ impl<'s, 'p> Referee<'s, 'p> {
         if matches!(reply.outcome, Outcome::Endless | Outcome::Unanswered(_)) {
             return Err(End::Unjudged("a call was stopped".to_owned()));
         }
-        let (call, is_ready) = match step {
-            Step::Call { operation, inputs } => {
-                (Some(self.call(&context, *operation, inputs)?), true)
-            }
-            _ => (None, self.set_up(course, step.scalars(), reply)?),
+        let call = match step {
+            Step::Call { operation, inputs } => Some(self.call(&context, *operation, inputs)?),
+            _ if self.set_up(course, step.scalars(), reply)? => None,
+            _ => return Ok(None),
         };
-        if !is_ready {
-            return Ok(());
-        }
         self.check_answers(course, reply)?;
         course.is_started = true;
-        let int = self.model.int;
-        match &reply.outcome {
-            Outcome::Success(outputs) => {
-                let outputs =
-                    context.unflatten(self.subject.outputs(step), outputs).unwrap_or_default();
-                self.hold_success(course, step, call, &outputs)
+        let Some((_, follower)) = &mut self.follower else { return Ok(None) };
+        let machine = course.is_in_step.then_some(&mut course.player.machine);
+        let (subject, counterparts, gluing) = (self.subject, &self.counterparts[..], &self.gluing);
+        let hearing = Hearing {
+            subject,
+            context: &context,
+            follower,
+            counterparts,
+            gluing,
+            machine,
+            step,
+            call,
+        };
+        match hearing.rule(&reply.outcome) {
+            Ruling::Allowed => Ok(None),
+            Ruling::Ruled(objection) => Err(End::Differs(objection)),
+            Ruling::Undecided(stop) if step.operation().is_some() => {
+                Ok(Some(self.teller().stop(&stop)))
             }
-            // No engine has room for all of INTEGER.
-            Outcome::Refused(_) if !step.scalars().iter().all(|scalar| int.contains(*scalar)) => {
-                Ok(())
-            }
-            outcome => self.hold_failure(&context, step, call, outcome),
+            Ruling::Undecided(stop) => Err(End::Unjudged(format!(
+                "the start is undecided ({})",
+                self.teller().stop(&stop)
+            ))),
         }
     }
 
@@ -261,16 +259,16 @@ impl<'s, 'p> Referee<'s, 'p> {
         }
         let given = Given { values, prefers_int: true, hints: Vec::new() };
         match Follower::new(&self.model, &given, self.patience) {
-            Ok(follower) => self.follower = Some((given.values, follower)),
+            Ok(mut follower) => {
+                follower.effort = Effort::WATCHING;
+                self.follower = Some((given.values, follower));
+            }
             Err(Stop::Refused(..) | Stop::Fault(..)) if is_refused => return Ok(false),
             Err(stop @ (Stop::Refused(..) | Stop::Fault(..))) => {
-                let objection =
+                let text =
                     format!("the specification {}", self.teller().outcomes(&Outcomes::only(stop)));
-                return Err(End::Differs(
-                    Cause::Behaviour,
-                    objection,
-                    Some(Outcome::Refused(String::new())),
-                ));
+                let expected = Some(Outcome::Refused(String::new()));
+                return Err(End::Differs(Objection { cause: Cause::Behaviour, text, expected }));
             }
             Err(stop) => return Err(End::Unjudged(self.teller().stop(&stop))),
         }
@@ -326,154 +324,6 @@ impl<'s, 'p> Referee<'s, 'p> {
         Ok(())
     }
 
-    fn outcomes(&mut self, call: &Option<Call>, seen: &[(Slot, Value)]) -> Outcomes {
-        match (&mut self.follower, call) {
-            (Some((_, follower)), Some((id, arguments))) => follower.call(*id, arguments, seen),
-            (Some((_, follower)), None) => follower.start(seen),
-            (None, _) => Outcomes::default(),
-        }
-    }
-
-    fn hold_success(
-        &mut self,
-        course: &mut Course<'s, 'p>,
-        step: &Step,
-        call: Option<Call>,
-        outputs: &[Value],
-    ) -> Result<(), End> {
-        let model = Rc::clone(&self.model);
-        let mut machine = course.is_in_step.then_some(&mut course.player.machine);
-        let variables = self.counterparts.iter().filter(|(slot, _)| model.variables.contains(slot));
-        let glued: Vec<_> = variables
-            .filter_map(|(slot, code)| Some((*slot, machine.as_mut()?.glued_value(*code)?)))
-            .collect();
-        let slots = call.iter().flat_map(|(id, _)| &model.routines[*id].outputs);
-        let seen: Vec<_> =
-            slots.copied().zip(outputs.iter().cloned()).chain(glued.iter().cloned()).collect();
-        if let Some((_, follower)) = &mut self.follower {
-            outputs.iter().for_each(|value| follower.hint(value));
-        }
-        let gives = |own: &[Option<Value>]| {
-            own.iter().zip(outputs).all(|(own, it)| own.as_ref().is_none_or(|own| own == it))
-        };
-        let outcomes = self.outcomes(&call, &seen);
-        let states =
-            outcomes.successes.into_iter().filter(|(own, _)| gives(own)).map(|(_, state)| state);
-        let states: Vec<_> = states
-            .filter(|state| self.mismatch(state, &glued, machine.as_deref_mut()).is_none())
-            .collect();
-        if let Some((_, follower)) = self.follower.as_mut().filter(|_| !states.is_empty()) {
-            follower.go_on(states, outcomes.doubt);
-            if glued.len() == model.variables.len()
-                && follower.setups().len() == 1
-                && follower.setups().sampled.is_none()
-            {
-                follower.doubt = None;
-            }
-            return Ok(());
-        }
-        self.require_certainty(outcomes.doubt)?;
-        let all = self.outcomes(&call, &[]);
-        let near = all.successes.iter().find(|(own, _)| gives(own));
-        match near.and_then(|(_, state)| self.mismatch(state, &glued, machine)) {
-            Some(objection) => Err(End::Differs(Cause::Behaviour, objection, None)),
-            None => Err(self.objection(&course.player.context, step, &all, Cause::Behaviour)),
-        }
-    }
-
-    /// How a state of the specification differs from that of the code.
-    fn mismatch(
-        &self,
-        state: &State,
-        glued: &[(Slot, Value)],
-        machine: Option<&mut Machine>,
-    ) -> Option<String> {
-        let mut unseen = Vec::new();
-        for (slot, own) in self.model.variables.iter().zip(&state.variables) {
-            match glued.iter().find(|(other, _)| other == slot) {
-                Some((_, value)) if value != own && !own.is_lazy() => {
-                    let [value, own] = [value, own].map(|it| shortened(self.model.show(it)));
-                    return Some(format!(
-                        "it leaves `{}` at {value}, where the specification has {own}",
-                        self.model.data[*slot].name
-                    ));
-                }
-                Some(_) => {}
-                None => unseen.extend(
-                    self.counterparts
-                        .iter()
-                        .filter(|it| it.0 == *slot)
-                        .map(|it| (it.1, own.clone())),
-                ),
-            }
-        }
-        let (span, text) = machine.filter(|_| !unseen.is_empty())?.broken_gluing(&unseen)?;
-        Some(format!(
-            "no state of the specification then satisfies `{text}` ({})",
-            self.subject.place(span)
-        ))
-    }
-
-    fn hold_failure(
-        &mut self,
-        context: &Context,
-        step: &Step,
-        call: Option<Call>,
-        outcome: &Outcome,
-    ) -> Result<(), End> {
-        let all = self.outcomes(&call, &[]);
-        // Code takes a precondition that is ill defined as false.
-        let refusals = all.refusals.iter().filter(|_| matches!(outcome, Outcome::Refused(_)));
-        let faults = all.faults.iter().filter(|_| !matches!(outcome, Outcome::Crashed(_)));
-        let states: Vec<_> = refusals.chain(faults).map(|(_, state)| state.clone()).collect();
-        if let Some((_, follower)) = self.follower.as_mut().filter(|_| !states.is_empty()) {
-            follower.go_on(states, None);
-            return Ok(());
-        }
-        // One way that succeeds from the only state shows that the call is not to be refused.
-        let is_sure = !all.successes.is_empty()
-            && self.follower.as_ref().is_some_and(|(_, it)| it.states.len() == 1);
-        self.require_certainty(all.doubt.clone().filter(|_| !is_sure))?;
-        let is_fault = matches!(outcome, Outcome::Fault(_)) && !all.successes.is_empty();
-        Err(self.objection(
-            context,
-            step,
-            &all,
-            if is_fault { Cause::EngineFaults } else { Cause::Behaviour },
-        ))
-    }
-
-    fn require_certainty(&self, doubt: Option<Stop>) -> Result<(), End> {
-        let doubt = doubt.or_else(|| self.follower.as_ref()?.1.doubt.clone());
-        doubt.map_or(Ok(()), |doubt| {
-            Err(End::Unjudged(format!("undecided: {}", self.teller().stop(&doubt))))
-        })
-    }
-
-    fn objection(&self, context: &Context, step: &Step, all: &Outcomes, cause: Cause) -> End {
-        let expected = match (all.successes.first(), all.successes.last()) {
-            (Some((first, _)), Some((last, _))) if first == last && all.doubt.is_none() => {
-                let symbols = self.subject.outputs(step);
-                let values = symbols
-                    .iter()
-                    .zip(first)
-                    .map(|(symbol, value)| context.fitted(*symbol, value.as_ref()?));
-                values
-                    .collect::<Option<Vec<_>>>()
-                    .map(|values| Outcome::Success(context.flatten(symbols, &values)))
-            }
-            (Some(_), _) => None,
-            _ if all.faults.is_empty() => Some(Outcome::Refused(String::new())),
-            _ => Some(Outcome::Fault(String::new())),
-        };
-        let cause = if all.faults.is_empty() { cause } else { Cause::SpecificationFaults };
-        End::Differs(
-            cause,
-            format!("the specification {}", shortened(self.teller().outcomes(all))),
-            expected,
-        )
-    }
-
     /// The difference as a shortest scenario, whose last line expects what the specification does.
     /// `run` gives the replies of the engine called `name`.
     pub fn finding(
@@ -484,14 +334,16 @@ impl<'s, 'p> Referee<'s, 'p> {
     ) -> Finding {
         let (mut replies, mut difference) = (found.1.to_vec(), found.2);
         let (subject, context, cause) =
-            (self.subject, self.subject.context_of(found.0), difference.cause);
+            (self.subject, self.subject.context_of(found.0), difference.objection.cause);
         let script = shrink(
             &found.0[..=difference.at.0],
             subject.default_readings(&context).len(),
             &mut |candidate| {
                 let answered = run(candidate)?;
-                difference =
-                    self.judge(candidate, &answered).difference.filter(|it| it.cause == cause)?;
+                difference = self
+                    .judge(candidate, &answered)
+                    .difference
+                    .filter(|it| it.objection.cause == cause)?;
                 replies = answered;
                 Some(difference.at.0 + 1)
             },
@@ -499,11 +351,11 @@ impl<'s, 'p> Referee<'s, 'p> {
         let (writer, (at, number)) = (Writer { subject, context: &context }, difference.at);
         let done = shortened(writer.reply(&script[at], &replies[number]));
         replies.truncate(number);
-        replies.extend(difference.expected.map(|outcome| Reply { outcome, requests: Vec::new() }));
-        let comment = format!("on the last line, {name} {done}, but {}", difference.objection);
+        replies.extend(
+            difference.objection.expected.map(|outcome| Reply { outcome, requests: Vec::new() }),
+        );
+        let comment = format!("on the last line, {name} {done}, but {}", difference.objection.text);
         let comment: String = comment.lines().map(|line| format!("# {line}\n")).collect();
         Finding { scenario: comment + &writer.scenario(&script, &replies) }
     }
 }
-
-type Call = (RoutineId, Vec<(Slot, Value)>);

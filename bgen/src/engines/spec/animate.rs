@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use bgen_front::diagnostic::{Diagnostic, Sink, Span};
-use bgen_oracle::spec::{Follower, Given, Outcomes, State};
+use bgen_oracle::spec::{Follower, Given, Outcomes};
 use bgen_oracle::{RoutineId, Slot, Stop, Value};
 
 use super::Teller;
@@ -34,6 +34,9 @@ pub struct Animation<'a> {
     /// The `machine` line and the `given` lines that wait for the first call.
     waiting: Vec<Line>,
     follower: Option<Follower>,
+    has_undecided_invariant: bool,
+    /// Whether every function among the outputs is an array, as it is in a model that translates.
+    pub has_only_arrays: bool,
     /// What the last line did, for the prompt.
     pub report: String,
     /// What the user should know of the choices that bgen made.
@@ -59,6 +62,8 @@ impl<'a> Animation<'a> {
             is_lenient: lines.is_none(),
             waiting,
             follower: None,
+            has_undecided_invariant: false,
+            has_only_arrays: false,
             report,
             notes,
         }
@@ -73,7 +78,8 @@ impl<'a> Animation<'a> {
                 worst = worst.max(last);
             }
         }
-        worst.max(self.finish(sink))
+        worst = worst.max(self.finish(sink));
+        if self.has_undecided_invariant { worst.max(Verdict::Undecided) } else { worst }
     }
 
     /// Starts a machine that no call has started.
@@ -136,6 +142,8 @@ impl<'a> Animation<'a> {
             let new: Vec<_> = notes.filter(|note| !self.notes.contains(note)).collect();
             self.notes.extend(new);
         }
+        let is_unsure = self.follower.as_ref().is_some_and(|it| it.undecided_invariant().is_some());
+        self.has_undecided_invariant |= is_unsure;
         let Err(diagnostic) = result else { return Verdict::Holds };
         let verdict =
             if diagnostic.code == codes::UNDECIDED { Verdict::Undecided } else { Verdict::Fails };
@@ -299,7 +307,9 @@ impl<'a> Animation<'a> {
         outcomes.successes.retain(|(values, _)| {
             let mut all = outputs.iter().zip(literals).zip(values);
             all.all(|((slot, literal), value)| {
-                value.as_ref().is_none_or(|it| reader.matches(&model.data[*slot].ty, literal, it))
+                value.as_ref().is_none_or(|it| {
+                    reader.matches(&model.data[*slot].ty, literal, it, self.has_only_arrays)
+                })
             })
         });
         let Some(follower) = self.follower.as_mut().filter(|_| outcomes.successes.is_empty())
@@ -307,18 +317,8 @@ impl<'a> Animation<'a> {
             return Ok(outcomes);
         };
         let found = follower.call(id, arguments, &[]);
-        let file = line.span.file.map(|_| literals[0].span.to(literals[literals.len() - 1].span));
-        let wanted = if seen.len() == outputs.len() {
-            self.teller.values(seen.iter().map(|it| &it.1))
-        } else {
-            "these outputs".to_owned()
-        };
-        Err(self.mismatch(
-            if seen.len() == outputs.len() { line.span } else { file.unwrap_or(line.span) },
-            &wanted,
-            &found,
-            outcomes.doubt,
-        ))
+        let wanted: Vec<_> = literals.iter().map(ToString::to_string).collect();
+        Err(self.mismatch(line.span, &wanted.join(", "), &found, outcomes.doubt))
     }
 
     /// Keeps one of the things that a call may do, and reports it.
@@ -356,32 +356,29 @@ impl<'a> Animation<'a> {
         outcomes: Outcomes,
         success: &str,
     ) -> Read<()> {
-        let failed =
-            |failures: &[(Stop, State)]| failures.iter().map(|(_, state)| state.clone()).collect();
-        let (wanted, states): (_, Vec<State>) = match expected {
-            Expected::Refused => ("a refusal", failed(&outcomes.refusals)),
-            Expected::Fault => ("a fault", failed(&outcomes.faults)),
-            _ => (success, outcomes.successes.iter().map(|(_, state)| state.clone()).collect()),
+        let (wanted, failures) = match expected {
+            Expected::Refused => ("a refusal", &outcomes.refusals),
+            Expected::Fault => ("a fault", &outcomes.faults),
+            _ if self.follower.as_mut().is_some_and(|it| it.succeed(outcomes.clone())) => {
+                return Ok(());
+            }
+            _ => return Err(self.mismatch(span, success, &outcomes, outcomes.doubt.clone())),
         };
-        if states.is_empty() {
-            // One way that succeeds from the only state shows that there is no refusal.
-            let is_sure = matches!(expected, Expected::Refused)
-                && !outcomes.successes.is_empty()
-                && self.follower.as_ref().is_some_and(|it| it.states.len() == 1);
-            return Err(self.mismatch(
-                span,
-                wanted,
-                &outcomes,
-                outcomes.doubt.clone().filter(|_| !is_sure),
-            ));
+        if self
+            .follower
+            .as_mut()
+            .map_or(!failures.is_empty(), |it| it.stay(failures.iter(), outcomes.doubt.as_ref()))
+        {
+            return Ok(());
         }
-        if let Some(follower) = &mut self.follower {
-            let is_success = matches!(expected, Expected::Success | Expected::Outputs(_));
-            let doubt =
-                outcomes.doubt.filter(|_| is_success || states.len() < follower.states.len());
-            follower.go_on(states, doubt);
-        }
-        Ok(())
+        let doubt = match expected {
+            Expected::Refused => outcomes.doubt.clone().filter(|_| !outcomes.is_enabled),
+            _ => outcomes
+                .doubt
+                .clone()
+                .or_else(|| self.follower.as_ref()?.undecided_invariant().map(Stop::Undecided)),
+        };
+        Err(self.mismatch(span, wanted, &outcomes, doubt))
     }
 
     fn mismatch(
@@ -392,7 +389,7 @@ impl<'a> Animation<'a> {
         doubt: Option<Stop>,
     ) -> Box<Diagnostic> {
         let wanted = shortened(wanted.to_owned());
-        match doubt.or_else(|| self.follower.as_ref()?.doubt.clone()) {
+        match doubt {
             Some(doubt) => {
                 let message = format!(
                     "undecided: expected {wanted}, which no choice that was tried bears out"
@@ -431,9 +428,12 @@ fn read_all(
 }
 
 fn among(follower: &Follower) -> String {
-    match (follower.states.len(), &follower.doubt) {
-        (1, None) => String::new(),
-        (count, None) => format!("  (in one of {count} possible states)\n"),
+    match (
+        follower.states.len(),
+        follower.model().variables.iter().any(|it| follower.is_vague(*it)),
+    ) {
+        (1, false) => String::new(),
+        (count, false) => format!("  (in one of {count} possible states)\n"),
         _ => "  (in one of many possible states)\n".to_owned(),
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use bgen_front::arena::Id;
 use bgen_oracle::code::Context;
-use bgen_oracle::spec::{Follower, Given, Outcomes};
+use bgen_oracle::spec::{Effort, Follower, Given, Outcomes};
 use bgen_oracle::{Model, Slot, Value};
 
 use crate::engines::plan::plan;
@@ -90,6 +90,7 @@ impl Basics {
             Follower::new(model, &Given { values, prefers_int: true, hints: Vec::new() }, PATIENCE)
                 .ok();
         let Some(follower) = &mut self.follower else { return self.readings.is_empty() };
+        follower.effort = Effort::WATCHING;
         let outcomes = follower.start(&self.readings);
         self.keep(outcomes, &[])
     }
@@ -148,8 +149,10 @@ impl Basics {
         port: &Port<'_>,
         inputs: &[Value],
     ) -> Option<Vec<Value>> {
-        let mut successes =
-            self.outcomes(port, inputs, &[]).filter(|it| !it.successes.is_empty())?.successes;
+        self.follower.as_mut()?.effort = Effort::GLANCE;
+        let outcomes = self.outcomes(port, inputs, &[]);
+        self.follower.as_mut()?.effort = Effort::WATCHING;
+        let mut successes = outcomes.filter(|it| !it.successes.is_empty())?.successes;
         let (outputs, _) =
             successes.swap_remove(self.follower.as_mut()?.rng().usize(..successes.len()));
         port.given
@@ -159,19 +162,14 @@ impl Basics {
             .collect()
     }
 
-    fn keep(&mut self, outcomes: Outcomes, seen: &[Value]) -> bool {
+    fn keep(&mut self, mut outcomes: Outcomes, seen: &[Value]) -> bool {
         let Some(follower) = &mut self.follower else { return true };
-        let agreeing = outcomes.successes.into_iter().filter(|(outputs, state)| {
+        outcomes.successes.retain(|(outputs, state)| {
             outputs.iter().zip(seen).all(|(own, seen)| own.as_ref().is_none_or(|own| own == seen))
                 && self.readings.iter().all(|(slot, value)| {
                     follower.value(state, *slot).is_none_or(|own| own == value)
                 })
         });
-        let states: Vec<_> = agreeing.map(|(_, state)| state).collect();
-        let is_allowed = !states.is_empty();
-        if is_allowed {
-            follower.go_on(states, None);
-        }
-        is_allowed
+        follower.succeed(outcomes)
     }
 }

@@ -33,43 +33,52 @@ impl Reader<'_> {
             || self.follower.as_mut().is_some_and(|it| it.declared_set(slot).is_some())
     }
 
-    /// Whether the literal can be read as `value`. An array is any function with these cells.
-    pub fn matches(&mut self, ty: &Type, literal: &Literal, value: &Value) -> bool {
+    /// Whether the literal can be read as `value`. Brackets stand for a sequence, or for an array over
+    /// indices that the text declares; with `is_array`, over any.
+    pub fn matches(&mut self, ty: &Type, literal: &Literal, value: &Value, is_array: bool) -> bool {
         match (&literal.kind, ty, value) {
             (LiteralKind::Array(items), Type::Set(member), _) => {
                 let Type::Pair(sides) = &**member else {
                     return items.is_empty() && value.length() == Some(0);
                 };
-                let cells = rows(&sides.0, literal).into_iter().find(|cells| {
-                    Some(cells.len() as u128) == value.length() && {
-                        let mut pairs = cells.iter().zip(value.members());
-                        pairs.all(|(cell, pair)| {
-                            pair.as_pair()
-                                .is_some_and(|(_, image)| self.matches(&sides.1, cell, image))
-                        })
-                    }
+                let mut readings = rows(&sides.0, literal)
+                    .into_iter()
+                    .filter(|cells| Some(cells.len() as u128) == value.length());
+                let has_cells = readings.any(|cells| {
+                    let mut pairs = cells.iter().zip(value.members());
+                    pairs.all(|(cell, pair)| {
+                        pair.as_pair()
+                            .is_some_and(|(_, it)| self.matches(&sides.1, cell, it, is_array))
+                    })
                 });
-                let keys: Vec<_> = value
-                    .members()
-                    .take(cells.as_ref().map_or(0, Vec::len))
-                    .filter_map(|it| Some(it.as_pair()?.0.clone()))
-                    .collect();
-                cells.is_some() && keys.windows(2).all(|pair| pair[0] != pair[1])
+                has_cells && self.are_indices(&sides.0, value, is_array)
             }
             (LiteralKind::Pair(items), Type::Pair(types), Value::Pair(pair)) => {
-                self.matches(&types.0, &items[0], &pair.0)
-                    && self.matches(&types.1, &items[1], &pair.1)
+                self.matches(&types.0, &items[0], &pair.0, is_array)
+                    && self.matches(&types.1, &items[1], &pair.1, is_array)
             }
             (LiteralKind::Record(given), Type::Record(fields), _) => {
-                fields.iter().all(|(label, ty)| {
-                    let literal = given.iter().find(|(word, _)| word.text == **label);
-                    literal
-                        .zip(value.field(label))
-                        .is_some_and(|((_, literal), field)| self.matches(ty, literal, field))
-                })
+                given.len() == fields.len()
+                    && fields.iter().all(|(label, ty)| {
+                        let literal = given.iter().find(|(word, _)| word.text == **label);
+                        literal
+                            .zip(value.field(label))
+                            .is_some_and(|((_, it), field)| self.matches(ty, it, field, is_array))
+                    })
             }
             _ => self.value(ty, None, literal).is_ok_and(|read| read == *value),
         }
+    }
+
+    fn are_indices(&mut self, index: &Type, function: &Value, is_array: bool) -> bool {
+        let keys =
+            Value::set(function.members().filter_map(|it| Some(it.as_pair()?.0.clone())).collect());
+        let count = function.length().unwrap_or(0);
+        keys.length() == Some(count)
+            && (is_array
+                || keys == Value::range(1, count as i128)
+                || self.all_of(index).is_some_and(|all| Value::set(all) == keys)
+                || self.follower.as_mut().is_some_and(|it| it.has_array_over(&keys)))
     }
 
     /// `declared` is a set that the value is meant to be in.
@@ -124,6 +133,11 @@ impl Reader<'_> {
                 let labels: Vec<_> =
                     fields.iter().map(|(label, _)| format!("{label}: _")).collect();
                 format!("a record, `rec({})`", labels.join(", "))
+            }
+            (Type::Set(member), LiteralKind::Range(low, high))
+                if matches!(**member, Type::Integer | Type::Element(_)) =>
+            {
+                return Ok(Value::range(*low, *high));
             }
             (Type::Set(member), LiteralKind::Set(items)) => {
                 return items
@@ -261,6 +275,6 @@ pub fn numbers(literal: &Literal, found: &mut Vec<Value>) {
         }
         LiteralKind::Pair(items) => items.iter().for_each(|it| numbers(it, found)),
         LiteralKind::Record(fields) => fields.iter().for_each(|(_, it)| numbers(it, found)),
-        LiteralKind::Name(_) | LiteralKind::String(_) => {}
+        LiteralKind::Name(_) | LiteralKind::String(_) | LiteralKind::Range(..) => {}
     }
 }

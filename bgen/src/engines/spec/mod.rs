@@ -3,17 +3,19 @@
 mod against;
 mod animate;
 mod basics;
+mod hearing;
 mod literal;
 mod random;
 
 use std::rc::Rc;
 
-pub use against::{Cause, Difference, Judgement, Referee};
+pub use against::{Difference, Judgement, Referee};
 pub use animate::{Animation, Verdict};
 pub use basics::Basics;
 use bgen_front::diagnostic::{Sources, Span};
 use bgen_oracle::spec::{Outcomes, Setups, Step};
 use bgen_oracle::{Model, Stop, Value};
+pub use hearing::Cause;
 pub use random::Walk;
 
 /// Messages list at most this many of the outputs that a call may give.
@@ -56,7 +58,10 @@ impl Teller<'_> {
         if !step.inputs.is_empty() {
             line += &format!("({})", self.values(&step.inputs));
         }
-        if !step.outputs.is_empty() && step.outputs.iter().all(Option::is_some) {
+        let is_written = |output: &Option<Value>| {
+            output.as_ref().is_some_and(|it| !it.is_lazy() && it.length() != Some(u128::MAX))
+        };
+        if !step.outputs.is_empty() && step.outputs.iter().all(is_written) {
             line += &format!(" -> {}", self.outputs(&step.outputs));
         }
         line
@@ -82,6 +87,10 @@ impl Teller<'_> {
             Stop::Undecided(span) => {
                 format!("{}: this is too wide to list, or cannot be evaluated", self.place(*span))
             }
+            Stop::Unsized(span) => format!(
+                "{}: this is false for each size that was tried for the deferred sets; give them one with `--value`",
+                self.place(*span)
+            ),
             Stop::Endless | Stop::Unanswered(_) => {
                 "the call has too many ways, or does not end".to_owned()
             }

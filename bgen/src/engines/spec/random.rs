@@ -116,7 +116,7 @@ impl<'a> Walk<'a> {
             .iter()
             .chain(outputs.iter().flatten())
             .for_each(|value| self.follower.hint(value));
-        self.follower.go_on(vec![state], None);
+        self.follower.states = vec![state];
         steps.push(Step { outputs, ..step });
         true
     }
@@ -169,9 +169,7 @@ impl<'a> Walk<'a> {
                     ));
                     return Some(at + 1);
                 }
-                let states: Vec<_> =
-                    outcomes.successes.into_iter().map(|(_, state)| state).collect();
-                follower.go_on(Some(states).filter(|it| !it.is_empty())?, None);
+                follower.succeed(outcomes).then_some(())?;
             }
             None
         });
