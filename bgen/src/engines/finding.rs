@@ -74,13 +74,18 @@ impl Finding {
             // Each try would take as long as the interpreter allows.
             Symptom::Endless if script.len() > 12 => shorter_if_endless(subject, &context, script),
             Symptom::Endless => script.to_vec(),
-            _ => shrink(script, subject.default_readings(&context).len(), &mut |candidate| {
-                let (trace, found) = Trace::replay(subject, &context, candidate);
-                let shows = |(at, found): &(usize, Vec<_>)| {
-                    found.contains(symptom) && trace.script[*at].operation() == operation
-                };
-                trace.replied().zip(found).find(shows).map(|(at, _)| at + 1)
-            }),
+            _ => shrink(
+                script,
+                subject.default_readings(&context).len(),
+                &|step| subject.integers(&context, step),
+                &mut |candidate| {
+                    let (trace, found) = Trace::replay(subject, &context, candidate);
+                    let shows = |(at, found): &(usize, Vec<_>)| {
+                        found.contains(symptom) && trace.script[*at].operation() == operation
+                    };
+                    trace.replied().zip(found).find(shows).map(|(at, _)| at + 1)
+                },
+            ),
         };
         let (trace, _) = Trace::replay(subject, &context, &script);
         let name = operation
@@ -109,18 +114,23 @@ impl Finding {
         let (mut script, mut reply) = (trace.script[..=at].to_vec(), replies.get(number).cloned());
         let context = &trace.context;
         if reply.as_ref().is_some_and(|reply| reply.outcome != Outcome::Endless) {
-            script = shrink(&script, subject.default_readings(context).len(), &mut |candidate| {
-                let (trace, found) = Trace::replay(subject, context, candidate);
-                let is_incomplete = trace.replies.last()?.outcome.ends_script();
-                if is_incomplete || (proved && found.iter().any(|found| !found.is_empty())) {
-                    return None;
-                }
-                let mut replies =
-                    engine.run(&[Job { program, script: &trace.script }]).ok()?.pop()?;
-                let (at, number) = trace.first_difference(&replies)?;
-                reply = Some(replies.drain(..).nth(number)?);
-                Some(at + 1)
-            });
+            script = shrink(
+                &script,
+                subject.default_readings(context).len(),
+                &|step| subject.integers(context, step),
+                &mut |candidate| {
+                    let (trace, found) = Trace::replay(subject, context, candidate);
+                    let is_incomplete = trace.replies.last()?.outcome.ends_script();
+                    if is_incomplete || (proved && found.iter().any(|found| !found.is_empty())) {
+                        return None;
+                    }
+                    let mut replies =
+                        engine.run(&[Job { program, script: &trace.script }]).ok()?.pop()?;
+                    let (at, number) = trace.first_difference(&replies)?;
+                    reply = Some(replies.drain(..).nth(number)?);
+                    Some(at + 1)
+                },
+            );
         }
         let (trace, _) = Trace::replay(subject, context, &script);
         let (writer, step) = (Writer { subject, context }, script.last()?);

@@ -10,7 +10,8 @@ use bgen_front::typing::SymbolId;
 use bgen_oracle::{Model, Routine, RoutineId};
 
 use super::{Channel, Step, plan};
-use bgen_oracle::code::Context;
+use bgen_front::shape::ScalarKind;
+use bgen_oracle::code::{Context, Layout};
 
 pub struct Subject<'p> {
     pub program: &'p Program,
@@ -114,6 +115,26 @@ impl<'p> Subject<'p> {
     pub fn place(&self, span: Span) -> String {
         let (file, line) = self.sources.place(span);
         format!("{file}:{line}")
+    }
+
+    /// The positions of the integers among the scalars that a call or an answer begins with.
+    pub fn integers(&self, context: &Context, step: &Step) -> Vec<usize> {
+        let symbols = match step {
+            Step::Call { operation, .. } => arguments(self.operations[*operation]),
+            Step::Answer { channel, .. } => {
+                self.ports_named(channel).next().map(|it| it.given.clone()).unwrap_or_default()
+            }
+            _ => Vec::new(),
+        };
+        let kinds = symbols.iter().map_while(|symbol| match context.layout(*symbol)? {
+            Layout::Scalar(domain) => Some(domain.kind),
+            _ => None,
+        });
+        kinds
+            .enumerate()
+            .filter(|(_, kind)| matches!(kind, ScalarKind::Int { .. }))
+            .map(|(at, _)| at)
+            .collect()
     }
 
     pub fn outputs(&self, step: &Step) -> &'p [SymbolId] {

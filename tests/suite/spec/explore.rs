@@ -134,7 +134,8 @@ fn a_limit_or_a_wide_choice_is_never_called_complete() {
         "MACHINE Hard VARIABLES nn INVARIANT nn : 0..1 & !xx.(xx : NATURAL => xx * xx >= nn * xx)
         INITIALISATION nn := 0 OPERATIONS set = nn := 1 END";
     on(hard, "explore", &[]).0.exits(3).says("this is undecided");
-    let root = "MACHINE Root CONSTANTS kk PROPERTIES kk : 1..2 & #xx.(xx : NATURAL & xx * xx = kk)
+    let root =
+        "MACHINE Root CONSTANTS kk PROPERTIES kk : 1..2 & #xx.(xx : NATURAL & xx * xx * xx = kk)
         VARIABLES vv INVARIANT vv = 1 INITIALISATION vv := kk END";
     on(root, "explore", &[]).0.exits(3).says("is taken to hold");
     let sets = "MACHINE Sets SETS AA; BB PROPERTIES card(AA) = 7 * card(BB) END";

@@ -103,6 +103,7 @@ fn conjuncts_are_used_where_the_type_is_too_wide_to_try() {
         "{xx | xx : INTEGER & 3 * xx + 1 = 22} = {7} & {xx | xx : INTEGER & 3 * xx = 22} = {}
         card({xx, yy | xx : NATURAL & yy : NATURAL & xx + 2 * yy <= 4}) = 9
         {xx | xx : INTEGER & (xx = 1 or xx = 1000000 or xx - 5 : 0..1)} = {1, 5, 6, 1000000}
+        max({xx | xx : NAT & xx * xx <= 1000000007}) = 31622 & {xx | xx ** 2 = 49} = {-7, 7}
         {xx | #yy.(yy : 1..3 & xx = yy * yy)} = {1, 4, 9}
         card({aa, bb | aa : seq(NAT) & bb : seq(NAT) & aa ^ bb = [1, 2, 3]}) = 4
         card({qq | qq : seq(COLOUR) & size(qq) <= 2}) = 13
@@ -143,7 +144,7 @@ fn what_cannot_be_decided_is_neither_true_nor_false() {
         Truth::Undecided,
         CONTEXT,
         "!xx.(xx : NATURAL => xx * xx >= xx)
-        #xx.(xx : NATURAL & xx * xx = 15241578750190521)
+        #xx.(xx : NATURAL & xx * xx * xx = 1881676371789154860897069)
         card({xx | xx : NATURAL & xx mod 2 = 0}) = 0
         {xx | xx : NATURAL & xx mod 2 = 0} = {xx | xx : NATURAL & xx mod 4 : {0, 2}}
         card((1..50) >-> (1..50)) > 0

@@ -249,7 +249,7 @@ impl Evaluator {
     }
 
     /// The product of the sets that the predicate puts the names in.
-    fn declared_sets(&mut self, closure: &Closure) -> Option<Value> {
+    pub(super) fn declared_sets(&mut self, closure: &Closure) -> Option<Value> {
         let Binding { names, parts, .. } = &*closure.binding;
         let conjuncts = conjuncts(&parts[0]);
         let declared = |name: &Slot| {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bgen_front::syntax::Op;
+use bgen_front::syntax::{Binder, Op};
 
 use super::{Evaluator, Outcome, Stuck, UNDEFINED, image_of, key_of};
 use crate::value::{ENDLESS, Lazy, Table, Value};
@@ -177,6 +177,15 @@ impl Evaluator {
         }
     }
 
+    /// Settled if its form shows that it is small.
+    pub fn settled_if_few(&mut self, value: Value) -> Outcome<Value> {
+        if value.is_lazy() && value.bound().is_some_and(|it| it <= FEW) {
+            self.storable(value)
+        } else {
+            Ok(value)
+        }
+    }
+
     /// A set that will be read often. Sets of sets stay as they are, since their form decides
     /// membership faster than a list does.
     pub fn listed_if_cheap(&mut self, value: Value) -> Outcome<Value> {
@@ -184,7 +193,16 @@ impl Evaluator {
         if !(value.as_closure().is_some() || is_plain && value.bound() <= Some(FEW)) {
             return Ok(value);
         }
-        match self.within(CHEAP, |this| this.settle(&value)) {
+        let declared = value
+            .as_closure()
+            .filter(|it| it.binding.binder == Binder::Lambda)
+            .and_then(|it| self.declared_sets(it));
+        if declared
+            .is_some_and(|domain| domain.bound().is_some_and(|size| size > FEW && size != ENDLESS))
+        {
+            return Ok(value);
+        }
+        match self.within(CHEAP.min(self.steps / 2), |this| this.settle(&value)) {
             Err(stuck @ Stuck::Waiting(_)) => Err(stuck),
             listed => Ok(listed.unwrap_or(value)),
         }

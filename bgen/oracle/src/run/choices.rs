@@ -108,7 +108,7 @@ impl Choices {
             let searched = evaluator.solve(problem, &mut |evaluator| {
                 let row = names
                     .iter()
-                    .map(|name| evaluator.read(*name).and_then(|it| evaluator.storable(it)));
+                    .map(|name| evaluator.read(*name).and_then(|it| evaluator.settled_if_few(it)));
                 rows.push(row.collect::<Outcome<Vec<_>>>()?);
                 Ok(rows.len() <= self.widest)
             });

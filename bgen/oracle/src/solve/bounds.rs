@@ -157,6 +157,9 @@ impl<'t> Search<'_, 't> {
         if !matches!(op, Op::Less | Op::LessEqual | Op::Greater | Op::GreaterEqual | Op::Equal) {
             return None;
         }
+        if let Some(forms) = self.square_bound(op, left, right) {
+            return Some(forms);
+        }
         let difference = self.linear(left)?.plus(-1, &self.linear(right)?)?;
         Some(match op {
             Op::Less => vec![one.plus(1, &difference)?],
@@ -165,6 +168,28 @@ impl<'t> Search<'_, 't> {
             Op::GreaterEqual => vec![zero.plus(-1, &difference)?],
             _ => vec![zero.plus(-1, &difference)?, difference],
         })
+    }
+
+    /// What `x * x <= n` says of `x`. It is how a specification speaks of a root.
+    fn square_bound(&mut self, op: Op, left: &Term, right: &Term) -> Option<Vec<Linear>> {
+        let (square, limit) = if matches!(op, Op::Greater | Op::GreaterEqual) {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        let base = match square.as_op()? {
+            (Op::Multiply, [one, other]) => {
+                self.unknown(one).filter(|it| self.unknown(other) == Some(*it))
+            }
+            (Op::Power, [base, two]) if self.evaluator.value(two) == Ok(Value::Int(2)) => {
+                self.unknown(base)
+            }
+            _ => None,
+        }?;
+        let limit = self.linear(limit).filter(|it| it.multiples.is_empty())?.constant;
+        let (base, root) =
+            (Linear::of(Measure::Value(base)), Linear::constant(-limit.max(0).isqrt()));
+        Some(vec![root.clone().plus(1, &base)?, root.plus(-1, &base)?])
     }
 
     pub(super) fn bounds(&mut self, goals: &[Goal<'t>]) -> HashMap<Measure, Ends> {

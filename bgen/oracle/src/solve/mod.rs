@@ -103,8 +103,9 @@ pub struct Problem<'t> {
     pub wide: Wide,
     /// Whether no goal may be used before an earlier one that could be undefined is decided.
     pub is_ordered: bool,
-    /// If given, a goal that cannot be decided is taken to hold, and its place is put here.
-    pub assumed: Option<&'t mut Vec<Span>>,
+    /// If given, a goal that cannot be decided in so many steps is taken to hold, and its place is
+    /// put here.
+    pub assumed: Option<(u64, &'t mut Vec<Span>)>,
     /// If given, the search goes on past values for which a goal is undefined, and the first such
     /// place is put here.
     pub undefined: Option<&'t mut Option<Span>>,
@@ -149,7 +150,7 @@ struct Search<'s, 't> {
     widest: u128,
     wide: Wide,
     is_ordered: bool,
-    assumed: Option<&'t mut Vec<Span>>,
+    assumed: Option<(u64, &'t mut Vec<Span>)>,
     undefined: Option<&'t mut Option<Span>>,
     is_complete: bool,
     is_stopped: bool,
@@ -264,7 +265,7 @@ impl<'t> Search<'_, 't> {
             match (&goal.claim, &mut self.assumed) {
                 (
                     Claim::Broken(Stuck::TooWide | Stuck::Undecided | Stuck::Exhausted, span),
-                    Some(assumed),
+                    Some((_, assumed)),
                 ) => {
                     if !assumed.contains(span) {
                         assumed.push(*span);

@@ -4,7 +4,7 @@ use bgen_front::diagnostic::Span;
 use bgen_front::syntax::{Binder, Op};
 
 use super::{Claim, Goal, Problem, Search};
-use crate::eval::{Outcome, STEPS, Stuck};
+use crate::eval::{Outcome, Stuck};
 use crate::term::{Binding, Kind, Slot, Term};
 use crate::value::Value;
 
@@ -30,6 +30,12 @@ pub fn split(predicate: &Term, truth: bool) -> Option<(Vec<Signed<'_>>, bool)> {
 impl<'t> Search<'_, 't> {
     /// Tells whether the goal may still hold. What is left of it goes into `waiting`.
     pub(super) fn reduce(&mut self, goal: &Goal<'t>, waiting: Waiting<'_, 't>) -> Outcome<bool> {
+        // What may be assumed must leave some of the budget to the rest.
+        let kept = self
+            .assumed
+            .as_ref()
+            .map_or(0, |(steps, _)| self.evaluator.steps.saturating_sub(*steps));
+        self.evaluator.steps -= kept;
         let (result, span) = match &goal.claim {
             Claim::Holds(predicate, truth) | Claim::Later(predicate, truth) => {
                 (self.holds(goal, predicate, *truth, waiting), predicate.span)
@@ -42,13 +48,16 @@ impl<'t> Search<'_, 't> {
             }
             Claim::Broken(stuck, span) => (Err(*stuck), *span),
         };
+        self.evaluator.steps += kept;
         let Err(stuck) = result else { return result };
         match stuck {
             Stuck::Waiting(slot) if self.is_own(slot) => {
                 waiting.push(Goal { waits: Some([slot; 2]), ..goal.clone() })
             }
             _ if goal.is_optional && stuck != Stuck::Exhausted => {}
-            Stuck::Exhausted if self.evaluator.steps == 0 => return Err(stuck),
+            Stuck::Exhausted if self.evaluator.steps == 0 && self.assumed.is_none() => {
+                return Err(stuck);
+            }
             Stuck::Waiting(_) | Stuck::Misread(_) => return Err(stuck),
             Stuck::Undefined(_) | Stuck::Overflow(_) if waiting.is_empty() => return Err(stuck),
             _ => waiting.push(goal.with(Claim::Broken(stuck, span))),
@@ -132,9 +141,7 @@ impl<'t> Search<'_, 't> {
         truth: bool,
         waiting: Waiting<'_, 't>,
     ) -> Outcome<bool> {
-        // What may be assumed must leave some of the budget to the rest.
-        let steps = if self.assumed.is_some() { STEPS / 8 } else { u64::MAX };
-        let found = self.evaluator.within(steps, |evaluator| evaluator.test(predicate));
+        let found = self.evaluator.test(predicate);
         if let (Err(Stuck::Waiting(_)), Kind::Bind(binding)) = (found, &predicate.kind)
             && self.evaluator.opens.len() > self.first_open
             && let Some(cases) = self.cases(goal, binding, truth)?

@@ -6,8 +6,10 @@ use bgen_front::diagnostic::Span;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
+use super::setup::Thoroughness;
 use super::stepper::{Flaw, Outputs, Stepper};
 use super::{Given, Setups};
+use crate::eval::STEPS;
 use crate::model::{Model, RoutineId};
 use crate::run::{Allowance, Stop};
 use crate::term::Slot;
@@ -116,7 +118,11 @@ impl Exploration {
     pub fn new(model: &Rc<Model>, limits: Limits) -> Self {
         let most =
             WIDEST.min(limits.states).min(limits.bytes / (OVERHEAD * (1 + model.constants.len())));
-        let (setups, failure) = match Setups::find(model, &Given::default(), most) {
+        let (setups, failure) = match Setups::find(
+            model,
+            &Given::default(),
+            Thoroughness { setups: most, steps: STEPS },
+        ) {
             Ok(setups) => (setups, None),
             Err(stop) => (Setups::default(), Some(stop)),
         };

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use bgen_front::diagnostic::Span;
 use foldhash::HashMap;
 
+use super::setup::Thoroughness;
 use super::stepper::{Flaw, Outputs, Stepper};
 use super::vague::{Footprint, open_constants};
 use super::{Given, Setups};
@@ -93,7 +94,8 @@ pub struct Follower {
 impl Follower {
     /// One that is still to be [started](Self::start). Each call may take `patience`.
     pub fn new(model: &Rc<Model>, given: &Given, patience: Duration) -> Result<Self, Stop> {
-        let setups = Setups::find(model, given, MOST_STATES)?;
+        let setups =
+            Setups::find(model, given, Thoroughness { setups: MOST_STATES, steps: STEPS / 200 })?;
         let open = setups.sampled.map(|span| {
             open_constants(model, given).into_iter().map(move |it| (it, Stop::Undecided(span)))
         });

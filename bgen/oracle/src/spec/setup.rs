@@ -29,6 +29,14 @@ pub struct Given {
     pub hints: Vec<Value>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Thoroughness {
+    /// About so many are found at most.
+    pub setups: usize,
+    /// What one conjunct may take before it is taken to hold.
+    pub steps: u64,
+}
+
 #[derive(Default)]
 pub struct Setups {
     /// The slots that a setup fills.
@@ -45,12 +53,16 @@ pub struct Setups {
 }
 
 impl Setups {
-    /// Finds at most about `most`. There being none is a refusal.
-    pub(super) fn find(model: &Rc<Model>, given: &Given, most: usize) -> Result<Self, Stop> {
+    /// There being none is a refusal.
+    pub(super) fn find(
+        model: &Rc<Model>,
+        given: &Given,
+        thoroughness: Thoroughness,
+    ) -> Result<Self, Stop> {
         let (mut failure, all) = (None, sizings(model, given.prefers_int));
         let has_choice = all.len() > 1;
         for sized in all {
-            match Self::with_sets(model, given, sized, most) {
+            match Self::with_sets(model, given, sized, thoroughness) {
                 Ok(setups) if given.prefers_int && setups.rests_on_int(model) => {}
                 Ok(setups) => return Ok(setups),
                 Err(stop) => failure = failure.filter(|_| !given.prefers_int).or(Some(stop)),
@@ -97,7 +109,7 @@ impl Setups {
         model: &Rc<Model>,
         given: &Given,
         sized: Vec<(Slot, Value)>,
-        most: usize,
+        thoroughness: Thoroughness,
     ) -> Result<Self, Stop> {
         let mut evaluator = Evaluator::new(Rc::clone(model));
         evaluator.hints.clone_from(&given.hints);
@@ -112,9 +124,12 @@ impl Setups {
         let mut slots: Vec<Slot> = open.copied().collect();
         let formulas = || model.constraints.iter().map(|it| &it.formula).chain(&model.properties);
         let span = formulas().next().map_or(model.instances[0].span, |it| it.written.span);
-        let (mut choices, mut assumed) = (Choices::of_at_most(most), Vec::new());
+        let (mut choices, mut assumed) = (Choices::of_at_most(thoroughness.setups), Vec::new());
         let goals = formulas().map(|it| Goal::holds(&it.term, true)).collect();
-        let problem = Problem { assumed: Some(&mut assumed), ..Problem::new(&slots, goals) };
+        let problem = Problem {
+            assumed: Some((thoroughness.steps, &mut assumed)),
+            ..Problem::new(&slots, goals)
+        };
         let rows = choices.solutions(&mut evaluator, problem, slots.len(), span);
         let explained = |stuck| explain_among(model, stuck, formulas(), span);
         let Solutions { mut rows, undefined } = rows.map_err(explained)?;

@@ -338,6 +338,7 @@ impl<'s, 'p> Referee<'s, 'p> {
         let script = shrink(
             &found.0[..=difference.at.0],
             subject.default_readings(&context).len(),
+            &|step| subject.integers(&context, step),
             &mut |candidate| {
                 let answered = run(candidate)?;
                 difference = self

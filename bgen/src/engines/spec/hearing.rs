@@ -230,7 +230,7 @@ impl Hearing<'_> {
     /// Some successes that give these outputs, whatever their states.
     fn agreeing_outputs(&mut self, outputs: &[Value]) -> Outcomes {
         let machine = self.machine.take();
-        let outcomes = self.agreeing(Effort::WATCHING, outputs, &[]);
+        let outcomes = self.agreeing(Effort::GLANCE, outputs, &[]);
         self.machine = machine;
         outcomes
     }

@@ -135,10 +135,10 @@ impl Teller<'_> {
 
     /// A line for each conjunct that is taken to hold.
     pub fn assumptions(&self, spans: impl Iterator<Item = Span>) -> Vec<String> {
-        spans
-            .map(|span| {
-                format!("{}: this conjunct is undecided, and is taken to hold", self.place(span))
-            })
-            .collect()
+        let line =
+            |span| format!("{}: a conjunct is undecided, and is taken to hold", self.place(span));
+        let mut lines: Vec<_> = spans.map(line).collect();
+        lines.dedup();
+        lines
     }
 }

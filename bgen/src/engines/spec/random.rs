@@ -152,7 +152,7 @@ impl<'a> Walk<'a> {
             .map(|operation| engines::Step::Call { operation, inputs: Vec::new() })
             .collect();
         let (mut best, mut effort) = (None, 20_000_usize);
-        shrink(&numbered, 1, &mut |candidate| {
+        shrink(&numbered, 1, &|_| Vec::new(), &mut |candidate| {
             follower.rewind();
             for (at, step) in
                 candidate.iter().filter_map(|it| steps.get(it.operation()?)).enumerate()
