@@ -61,9 +61,9 @@ fn formulas_have_the_values_that_the_evaluator_gives() {
             );
             let found = output(started(&text).call(0, &[], &[]));
             compared += 1;
-            // Either may leave out a part of a lambda that it does not need.
-            let is_lazy =
-                formula.contains('%') && [&found, &expected].contains(&&Err(Truth::Undefined));
+            // Either may leave out a part of a lambda or a comprehension that it does not need.
+            let is_lazy = (formula.contains('%') || formula.contains("{xx"))
+                && [&found, &expected].contains(&&Err(Truth::Undefined));
             if found != expected && !is_lazy {
                 wrong.push(format!("seed {seed}: {found:?}, and not {expected:?}, from\n{text}"));
             }
@@ -114,7 +114,10 @@ fn the_solver_finds_what_trying_every_value_finds() {
             }
             compared += usize::from(is_defined);
             if solved != Ok(Value::set(expected)) && (is_defined || solved.is_ok()) {
-                wrong.push(format!("seed {seed}: `solved` is wrong in\n{text}"));
+                wrong.push(format!(
+                    "seed {seed}: `solved` gives {:?} in\n{text}",
+                    solved.map(|it| it.length())
+                ));
             }
         });
     }

@@ -297,7 +297,7 @@ impl<'a> Evaluator<'a> {
         {
             let parts = lambda.parts[..1].to_vec();
             let (names, scope) = (lambda.names.clone(), lambda.scope.clone());
-            return Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope, ..*lambda })));
+            return Ok(Value::lazy(Lazy::Closure(Closure { names, parts, scope })));
         }
         let sets = self.within(lambda.scope.clone(), |this| {
             let sets = conjuncts.iter().filter_map(|conjunct| conjunct.children().last());

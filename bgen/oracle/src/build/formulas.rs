@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use bgen_front::syntax::{Binder, Op};
-use bgen_front::typing::{BaseSetKind, Expr, ExprKind, SymbolId, SymbolKind, Type};
+use bgen_front::typing::{BaseSetKind, Expr, ExprKind, SetId, SymbolId, SymbolKind, Type};
 use foldhash::HashMap;
 
 use super::names::Names;
@@ -38,13 +38,14 @@ pub struct Formulas<'d> {
     pub names: Names<'d>,
     /// What the terms in hand read that may change.
     reads: Vec<Slot>,
+    enumerations: HashMap<SetId, Value>,
     /// The nodes that have been made.
     pub size: usize,
 }
 
 impl<'d> Formulas<'d> {
     pub fn new(model: Model, names: Names<'d>) -> Self {
-        Self { model, names, reads: Vec::new(), size: 0 }
+        Self { model, names, reads: Vec::new(), enumerations: HashMap::default(), size: 0 }
     }
 
     pub fn slot(&mut self, scope: &Scope, symbol: SymbolId) -> Slot {
@@ -135,9 +136,14 @@ impl<'d> Formulas<'d> {
             }
             SymbolKind::Set(set) => {
                 if let BaseSetKind::Enumerated(names) = &self.model.sets[set].kind {
-                    return Kind::Value(Value::Set(
-                        (0..names.len() as u32).map(|at| Value::Element(set, at)).collect(),
-                    ));
+                    let elements = || {
+                        Value::Set(
+                            (0..names.len() as u32).map(|at| Value::Element(set, at)).collect(),
+                        )
+                    };
+                    return Kind::Value(
+                        self.enumerations.entry(set).or_insert_with(elements).clone(),
+                    );
                 }
             }
             _ => {}

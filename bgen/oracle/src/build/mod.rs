@@ -162,7 +162,12 @@ impl<'d> Builder<'d> {
     }
 
     fn within_limit(&self) -> Result<(), TooLarge> {
-        if self.formulas.size > MOST_TERMS { Err(TooLarge) } else { Ok(()) }
+        // The translation has limits of its own.
+        if self.formulas.size > MOST_TERMS && self.purpose != Purpose::Code {
+            Err(TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     fn instance(&mut self, id: usize, stored: Vec<Slot>) -> Instance {

@@ -361,6 +361,9 @@ impl Evaluator {
     }
 
     fn functions(&mut self, from: &Value, to: &Value, is_total: bool) -> Outcome<Vec<Value>> {
+        if to.length() == Some(0) {
+            return Ok(vec![Value::empty()]);
+        }
         let keys = self.list(from)?;
         let images = if keys.is_empty() { Rc::default() } else { self.list(to)? };
         // A key that has no image stands in its column as the empty set.

@@ -106,7 +106,7 @@ impl<'r> Run<'r> {
     fn pass(&mut self) -> Result<(), Stop> {
         self.record.passes += 1;
         let is_over = match self.time {
-            Allowance::Until(deadline) => self.record.passes % 8 == 0 && Instant::now() > deadline,
+            Allowance::Until(deadline) => Instant::now() > deadline,
             Allowance::Passes(allowed) => self.record.passes > allowed,
         };
         if is_over { Err(Stop::Endless) } else { Ok(()) }

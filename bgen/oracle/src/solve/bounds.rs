@@ -135,7 +135,8 @@ impl<'t> Search<'_, 't> {
             Claim::Within(slot, set) => return between(Linear::of(Measure::Value(*slot)), set),
             Claim::Member(term, set) => return between(self.linear(term)?, set),
             Claim::Equals(term, value) => {
-                return between(self.linear(term)?, &Value::single(value.clone()));
+                let root = self.square_bound(term, |_| Some(value.clone()));
+                return root.or_else(|| between(self.linear(term)?, &Value::single(value.clone())));
             }
             Claim::Holds(predicate, truth) => match (predicate.as_op()?, truth) {
                 ((Op::In, [item, set]), true) => {
@@ -157,7 +158,12 @@ impl<'t> Search<'_, 't> {
         if !matches!(op, Op::Less | Op::LessEqual | Op::Greater | Op::GreaterEqual | Op::Equal) {
             return None;
         }
-        if let Some(forms) = self.square_bound(op, left, right) {
+        let (lesser, greater) = if matches!(op, Op::Greater | Op::GreaterEqual) {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        if let Some(forms) = self.square_bound(lesser, |this| this.evaluator.value(greater).ok()) {
             return Some(forms);
         }
         let difference = self.linear(left)?.plus(-1, &self.linear(right)?)?;
@@ -171,12 +177,11 @@ impl<'t> Search<'_, 't> {
     }
 
     /// What `x * x <= n` says of `x`. It is how a specification speaks of a root.
-    fn square_bound(&mut self, op: Op, left: &Term, right: &Term) -> Option<Vec<Linear>> {
-        let (square, limit) = if matches!(op, Op::Greater | Op::GreaterEqual) {
-            (right, left)
-        } else {
-            (left, right)
-        };
+    fn square_bound(
+        &mut self,
+        square: &Term,
+        limit: impl FnOnce(&mut Self) -> Option<Value>,
+    ) -> Option<Vec<Linear>> {
         let base = match square.as_op()? {
             (Op::Multiply, [one, other]) => {
                 self.unknown(one).filter(|it| self.unknown(other) == Some(*it))
@@ -186,7 +191,7 @@ impl<'t> Search<'_, 't> {
             }
             _ => None,
         }?;
-        let limit = self.linear(limit).filter(|it| it.multiples.is_empty())?.constant;
+        let limit = limit(self)?.ordinal()?;
         let (base, root) =
             (Linear::of(Measure::Value(base)), Linear::constant(-limit.max(0).isqrt()));
         Some(vec![root.clone().plus(1, &base)?, root.plus(-1, &base)?])

@@ -49,7 +49,22 @@ impl<'t> Search<'_, 't> {
             Claim::Broken(stuck, span) => (Err(*stuck), *span),
         };
         self.evaluator.steps += kept;
-        let Err(stuck) = result else { return result };
+        let Err(mut stuck) = result else { return result };
+        // What is too wide now may be narrow once more is known.
+        if let (
+            true,
+            Claim::Holds(term, _)
+            | Claim::Later(term, _)
+            | Claim::Equals(term, _)
+            | Claim::Member(term, _),
+        ) = (stuck.is_undecided(), &goal.claim)
+        {
+            term.for_slots(&mut |slot| {
+                if !self.is_bound(slot) && self.is_own(slot) {
+                    stuck = Stuck::Waiting(slot);
+                }
+            });
+        }
         match stuck {
             Stuck::Waiting(slot) if self.is_own(slot) => {
                 waiting.push(Goal { waits: Some([slot; 2]), ..goal.clone() })
@@ -111,8 +126,17 @@ impl<'t> Search<'_, 't> {
             (Some((Op::In, [item, set])), true) | (Some((Op::NotIn, [item, set])), false) => {
                 match self.evaluator.value(set) {
                     Ok(set) => Claim::Member(item, set),
-                    Err(_) if !self.evaluator.opens.is_empty() => {
-                        return Ok(self.evaluator.test(predicate)? == truth);
+                    // One cell of an open set may be enough.
+                    Err(stuck) if !self.evaluator.opens.is_empty() => {
+                        return match self.evaluator.test(predicate) {
+                            Err(Stuck::Waiting(own))
+                                if self.is_own(own)
+                                    && !matches!(stuck, Stuck::Waiting(it) if self.is_own(it)) =>
+                            {
+                                Err(stuck)
+                            }
+                            found => Ok(found? == truth),
+                        };
                     }
                     Err(stuck) => return Err(stuck),
                 }

@@ -239,11 +239,7 @@ fn sizings(model: &Model, prefers_int: bool) -> Vec<Vec<(Slot, Value)>> {
 }
 
 /// The `n` of `card(set) = n`, or the number of members in `set = {a, b}`.
-fn stated_size<'t>(
-    term: &Term,
-    set: Slot,
-    others: &mut dyn Iterator<Item = &'t Term>,
-) -> Option<i128> {
+fn stated_size(term: &Term, set: Slot, others: &mut dyn Iterator<Item = &Term>) -> Option<i128> {
     sides(term).into_iter().find_map(|(side, other)| match (side.as_op(), other.as_op()) {
         (Some((Op::Card, [counted])), _) if counted.as_slot() == Some(set) => literal(other)
             .or_else(|| {
