@@ -93,7 +93,7 @@ pub struct Datum {
     /// gluing equality.
     pub(crate) definition: Option<Term>,
     pub(crate) is_constant: bool,
-    pub(crate) is_variable: bool,
+    pub is_variable: bool,
     /// Whether it belongs to a basic machine, and so is the user's to set.
     pub(crate) is_reading: bool,
 }

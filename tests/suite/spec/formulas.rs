@@ -59,7 +59,9 @@ pub fn all_are(expected: Truth, context: &str, predicates: &str) {
 }
 
 const CONTEXT: &str = "MACHINE Facts SETS COLOUR = {red, amber, green}
-    ABSTRACT_CONSTANTS fact, oak PROPERTIES fact : NATURAL --> NATURAL &
+    ABSTRACT_CONSTANTS fact, deep, oak PROPERTIES deep <: NATURAL &
+        deep = {nn | nn : NATURAL & (nn = 0 or #mm.(mm : NATURAL & mm + 1 = nn & !kk.(kk : {mm} => kk : deep)))} &
+        fact : NATURAL --> NATURAL &
         fact = %nn.(nn : NATURAL | IF nn = 0 THEN 1 ELSE nn * fact(nn - 1) END) &
         oak = bin(bin(1), 2, bin(bin(3), 4, bin(5)))";
 
@@ -85,7 +87,7 @@ fn closures_recursion_and_trees() {
         CONTEXT,
         "closure({red |-> amber}) = id(COLOUR) \\/ {red |-> amber} & iterate({red |-> amber}, 0) = id(COLOUR)
         closure({1 |-> 2, 2 |-> 3})[{2, 9}] = {2, 3, 9} & iterate({1 |-> 2, 2 |-> 1}, 2147483647) = {1 |-> 2, 2 |-> 1}
-        fact(20) = 2432902008176640000 & fact(25) / fact(24) = 25
+        fact(20) = 2432902008176640000 & fact(25) / fact(24) = 25 & 100 : deep
         card(POW1(1..100)) = 2 ** 100 - 1 & card(perm(1..20)) = fact(20) & card((1..40) +-> BOOL) = 3 ** 40
         oak : btree(1..5) & oak /: tree(1..4) & {[1] |-> 1} /: tree(NAT) & const(1, [bin(2)]) /: btree(NAT)
         prefix(oak) = [2, 1, 4, 3, 5] & infix(oak) = [1, 2, 3, 4, 5] & postfix(oak) = [1, 3, 5, 4, 2]
@@ -150,6 +152,7 @@ fn what_cannot_be_decided_is_neither_true_nor_false() {
         card((1..50) >-> (1..50)) > 0
         9 ** 9 ** 9 ** 9 > 0
         fact(1000000) > 0
+        1000000 : deep
         1.5 < 2.5",
     );
 }

@@ -135,6 +135,15 @@ fn random_calls_find_faults_as_shortest_scenarios() {
 }
 
 #[test]
+fn the_tallest_formulas_run() {
+    let (sum, union) = (vec!["xx"; 19_990].join(" + "), vec!["{1}"; 19_990].join(" \\/ "));
+    let model = format!(
+        "MACHINE Tall OPERATIONS rr, ss <-- op(xx) = PRE xx : 0..1 THEN rr, ss := {sum}, {union} END END"
+    );
+    play(&model, "op(1) -> 19990, {1}", SPEC).succeeds();
+}
+
+#[test]
 fn scenarios_of_code_and_of_abstract_machines_pass() {
     for name in ["purse", "counter"] {
         let folder = checkout("samples").join(name);

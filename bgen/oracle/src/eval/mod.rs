@@ -28,8 +28,8 @@ use crate::solve::Open;
 use crate::term::{Kind, Slot, Term};
 use crate::value::{Lazy, Value};
 
-/// Deeper than the front end lets a formula be, so only recursion reaches it.
-const MAX_DEPTH: usize = 12_000;
+/// A level of a formula may count twice, so only recursion reaches this.
+const MAX_DEPTH: usize = 2 * bgen_front::limits::FORMULA_HEIGHT + 1000;
 /// The budget of one formula: enough for a quantifier over a few million cells.
 pub const STEPS: u64 = 60_000_000;
 

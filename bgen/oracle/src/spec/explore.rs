@@ -87,8 +87,6 @@ pub struct Exploration {
     parents: Vec<Option<(u32, u32)>>,
     /// Whether each state breaks the invariant, and so is not expanded.
     pub is_broken: Vec<bool>,
-    /// For each slot, its position among the variables.
-    positions: Vec<Option<usize>>,
     bytes: usize,
     /// The states before this one have been expanded.
     pub expanded: usize,
@@ -126,8 +124,6 @@ impl Exploration {
             Ok(setups) => (setups, None),
             Err(stop) => (Setups::default(), Some(stop)),
         };
-        let mut positions = vec![None; model.data.len()];
-        model.variables.iter().enumerate().for_each(|(at, slot)| positions[*slot] = Some(at));
         let mut exploration = Self {
             shortfall: setups
                 .sampled
@@ -145,7 +141,6 @@ impl Exploration {
             states: IndexSet::default(),
             parents: Vec::new(),
             is_broken: Vec::new(),
-            positions,
             bytes: 0,
             expanded: 0,
             transitions: 0,
@@ -309,8 +304,7 @@ impl Exploration {
 
     /// Records each way in which one call can go, and gives a reason why one did not.
     fn take(&mut self, from: Option<usize>, before: &[u32], step: &Step) -> Option<Stop> {
-        let Self { stepper, values, states, parents, is_broken, positions, bytes, limits, .. } =
-            self;
+        let Self { stepper, values, states, parents, is_broken, bytes, limits, .. } = self;
         let (mut reached, mut flaws, mut stops, mut shortfall) =
             (Vec::new(), Vec::new(), Vec::new(), None);
         let (mut key, model) = (before.to_vec(), Rc::clone(&stepper.model));
@@ -326,7 +320,8 @@ impl Exploration {
                 };
                 key.copy_from_slice(before);
                 for (slot, _) in stepper.store.written() {
-                    let (Some(at), Some(value)) = (positions[*slot], stepper.store.get(*slot))
+                    let (Some(at), Some(value)) =
+                        (stepper.positions[*slot], stepper.store.get(*slot))
                     else {
                         continue;
                     };

@@ -132,7 +132,7 @@ impl Follower {
 
     /// What a variable or a constant holds in a state.
     pub fn value<'s>(&'s self, state: &'s State, slot: Slot) -> Option<&'s Value> {
-        match self.model().variables.iter().position(|it| *it == slot) {
+        match self.stepper.positions[slot] {
             Some(at) => state.variables.get(at),
             None => self.setups().value(state.setup, slot),
         }
@@ -307,7 +307,7 @@ impl Follower {
     pub fn observe(&mut self, values: &[(Slot, Value)]) {
         let mut states = std::mem::take(&mut self.states);
         for (slot, value) in values {
-            let Some(at) = self.model().variables.iter().position(|it| it == slot) else {
+            let Some(at) = self.stepper.positions[*slot] else {
                 continue;
             };
             states
@@ -370,7 +370,7 @@ impl Follower {
     /// Sets a variable from outside, and keeps the states in which the invariant then holds. Tells
     /// whether there is one; if not, nothing has changed.
     pub fn overwrite(&mut self, slot: Slot, value: &Value) -> bool {
-        let position = self.model().variables.iter().position(|it| *it == slot);
+        let position = self.stepper.positions[slot];
         let mut states = self.states.clone();
         states.retain_mut(|state| match position.and_then(|at| state.variables.get_mut(at)) {
             Some(variable) => {

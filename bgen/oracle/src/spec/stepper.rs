@@ -29,6 +29,8 @@ pub struct Stepper {
     pub time: Allowance,
     /// The invariants that could not be decided, and are taken to hold.
     pub assumed: Vec<Span>,
+    /// For each slot, its position among the variables.
+    pub positions: Vec<Option<usize>>,
     setup: Option<usize>,
     /// For each invariant, then each assertion, the variables that it reads.
     reads: Vec<Vec<Slot>>,
@@ -45,7 +47,10 @@ impl Stepper {
             slots.dedup();
             slots
         });
+        let mut positions = vec![None; model.data.len()];
+        model.variables.iter().enumerate().for_each(|(at, slot)| positions[*slot] = Some(at));
         Self {
+            positions,
             reads: reads.collect(),
             model: Rc::clone(model),
             setups,

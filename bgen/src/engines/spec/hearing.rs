@@ -4,6 +4,7 @@ use bgen_compile::b0::Program;
 use bgen_oracle::code::{Context, Gluing, Machine};
 use bgen_oracle::spec::{Effort, Follower, Outcomes, State};
 use bgen_oracle::{RoutineId, Slot, Stop, Value};
+use foldhash::HashMap;
 
 use super::Teller;
 use crate::engines::judge::shortened;
@@ -46,7 +47,7 @@ pub struct Hearing<'a> {
     pub subject: &'a Subject<'a>,
     pub context: &'a Context,
     pub follower: &'a mut Follower,
-    /// Pairs of a slot of the specification and one of the code.
+    /// Pairs of a slot of the specification and one of the code, in order.
     pub counterparts: &'a [(Slot, Slot)],
     pub gluing: &'a Gluing,
     /// With the state of the code after the step, if that is known.
@@ -87,8 +88,8 @@ impl Hearing<'_> {
 
     /// Each variable of the specification that the code has a name for, with that slot.
     fn variables(&self) -> Vec<(Slot, Slot)> {
-        let variables = &self.follower.model().variables;
-        self.counterparts.iter().filter(|(own, _)| variables.contains(own)).copied().collect()
+        let data = &self.follower.model().data;
+        self.counterparts.iter().filter(|(own, _)| data[*own].is_variable).copied().collect()
     }
 
     fn success(&mut self, outputs: &[Value]) -> Ruling {
@@ -178,10 +179,12 @@ impl Hearing<'_> {
         rewritten: Option<&Vec<Slot>>,
     ) -> Option<String> {
         let (model, mut known) = (self.follower.model(), Vec::new());
+        let glued: HashMap<Slot, &Value> =
+            glued.iter().map(|(slot, value)| (*slot, value)).collect();
         for (slot, own) in model.variables.iter().zip(&state.variables) {
             let is_free =
-                rewritten.is_some_and(|it| !it.contains(slot) && self.follower.is_vague(*slot));
-            let seen = glued.iter().find(|(other, _)| other == slot).map(|(_, value)| value);
+                rewritten.is_some_and(|it| self.follower.is_vague(*slot) && !it.contains(slot));
+            let seen = glued.get(slot).copied();
             if let Some(value) = seen.filter(|value| !is_free && *value != own && !own.is_lazy()) {
                 let [value, own] = [value, &like(value, own)].map(|it| shortened(model.show(it)));
                 return Some(format!(
@@ -190,7 +193,8 @@ impl Hearing<'_> {
                 ));
             }
             let value = seen.or(Some(own).filter(|_| !is_free));
-            let code = self.counterparts.iter().filter(|(other, _)| other == slot);
+            let first = self.counterparts.partition_point(|(other, _)| other < slot);
+            let code = self.counterparts[first..].iter().take_while(|(other, _)| other == slot);
             known.extend(code.filter_map(|(_, code)| Some((*code, value?.clone()))));
         }
         let (span, text) = self.gluing.objection(self.machine.as_mut()?, &known)?;
