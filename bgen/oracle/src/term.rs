@@ -28,8 +28,12 @@ pub enum Kind {
     Field(Box<Term>, Text),
     Record(Box<[(Text, Term)]>),
     Struct(Box<[(Text, Term)]>),
-    /// A term that reads only constants, and its place in the cache. Its arithmetic is exact.
-    Fixed(usize, Box<Term>),
+    /// A term that reads only constants. If it is exact, code does not compute it.
+    Fixed {
+        place: usize,
+        is_exact: bool,
+        term: Box<Term>,
+    },
     /// All the values of a type, as an instance means it.
     Universe(Type, usize),
     /// Real numbers.
@@ -175,7 +179,7 @@ impl Term {
             Kind::Slot(slot) => visit(*slot),
             Kind::Op(_, parts) => parts.iter().for_each(|part| part.for_slots(visit)),
             Kind::Bind(binding) => binding.parts.iter().for_each(|part| part.for_slots(visit)),
-            Kind::Field(part, _) | Kind::Fixed(_, part) => part.for_slots(visit),
+            Kind::Field(part, _) | Kind::Fixed { term: part, .. } => part.for_slots(visit),
             Kind::Record(fields) | Kind::Struct(fields) => {
                 fields.iter().for_each(|(_, part)| part.for_slots(visit));
             }

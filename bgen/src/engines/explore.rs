@@ -245,10 +245,10 @@ impl<'s, 'p> Explorer<'s, 'p> {
             let stray = draw.one_in(60);
             let mut outputs = draw.scalars(context, &port.given, stray);
             if let Some(basics) = &mut self.basics
-                && !basics.answer(port, inputs, &context.unflatten(&port.given, &outputs)?)
+                && basics.answer(port, inputs, &context.unflatten(&port.given, &outputs)?).is_err()
                 && let Some(allowed) = basics.suggest(context, port, inputs)
             {
-                basics.answer(port, inputs, &allowed);
+                _ = basics.answer(port, inputs, &allowed);
                 outputs = context.flatten(&port.given, &allowed);
             }
             if !port.given.is_empty() {

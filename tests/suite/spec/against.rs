@@ -121,6 +121,24 @@ fn basic_machines_are_taken_to_keep_to_their_own_specifications() {
 }
 
 #[test]
+fn a_basic_machine_may_choose_widely_and_must_be_called_within_its_precondition() {
+    let model = "MACHINE Dice OPERATIONS rr <-- roll = rr :: 0..5 END
+        IMPLEMENTATION Dice_i REFINES Dice IMPORTS Timer
+        OPERATIONS rr <-- roll = BEGIN wind; rr <-- look; rr := rr mod 6 END END
+        MACHINE Timer VARIABLES now, wound INVARIANT now : NAT & wound : BOOL INITIALISATION now, wound := 0, FALSE
+        OPERATIONS wind = BEGIN now :: NAT || wound := TRUE END; rr <-- look = PRE wound = TRUE THEN rr := now END END";
+    play(model, "given look -> 777777\nroll -> 3", &["--against-spec"])
+        .succeeds()
+        .says("on 1 call");
+    on(model, "run", RANDOM).0.succeeds().says("on 400 calls");
+    on(&model.replace("mod 6", "mod 7"), "run", RANDOM).0.exits(1).says("model faults");
+    on(&model.replace("wind; ", ""), "run", RANDOM)
+        .0
+        .exits(1)
+        .says("but `look` may not be called there");
+}
+
+#[test]
 fn the_model_warns_of_a_false_precondition_that_code_does_not_check() {
     let model = "MACHINE Seen VARIABLES all INVARIANT all <: NAT INITIALISATION all := {}
         OPERATIONS use = PRE #ss.(ss <: all & card(ss) = 1) THEN skip END END

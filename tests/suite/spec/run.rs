@@ -93,6 +93,20 @@ fn an_undecided_invariant_leaves_the_scenario_undecided() {
 }
 
 #[test]
+fn an_invariant_over_a_sampled_variable_may_hide_a_fault() {
+    let model =
+        "MACHINE Trap VARIABLES xx, on INVARIANT xx : NAT & on : BOOL & (on = TRUE => xx /= 777777)
+        INITIALISATION xx :: NAT || on := FALSE OPERATIONS arm = on := TRUE END";
+    play(model, "arm -> fault", SPEC).exits(3);
+}
+
+#[test]
+fn an_output_that_is_written_in_part_starts_from_its_default() {
+    let model = "MACHINE Part OPERATIONS rr <-- put(ii) = PRE ii : 0..2 & rr : 0..2 --> 1..9 THEN rr(ii) := 7 END END";
+    play(model, "put(1) -> [1, 7, 1]\nput(0, [4, 5, 6]) -> [7, 5, 6]", SPEC).succeeds();
+}
+
+#[test]
 fn guards_refuse_and_inner_preconditions_fault() {
     let model = "MACHINE Outer(size) CONSTRAINTS size : 1..3 INCLUDES Inner
         OPERATIONS guarded = BEGIN wait || skip END; careless = take;

@@ -72,12 +72,16 @@ impl<'d> Formulas<'d> {
         self.size += 1;
         let kind = self.kind(scope, expr);
         let is_closed = self.reads.len() == known && !scope.is_static;
-        if !is_closed || matches!(kind, Kind::Value(_) | Kind::Slot(_)) || !is_worked_out_once(expr)
-        {
+        // Code computes a lambda where it is used, and with the arithmetic of that place.
+        let is_computed =
+            self.model.storage.is_some() && matches!(expr.kind, ExprKind::Bind(Binder::Lambda, ..));
+        let (is_exact, place) = (is_worked_out_beforehand(expr), self.model.fixed_terms);
+        let is_worth_keeping = is_exact || (expr.ty.element().is_some() && !is_computed);
+        if !is_closed || matches!(kind, Kind::Value(_) | Kind::Slot(_)) || !is_worth_keeping {
             return Term { kind, span };
         }
         self.model.fixed_terms += 1;
-        Term { kind: Kind::Fixed(self.model.fixed_terms - 1, Box::new(Term { kind, span })), span }
+        Term { kind: Kind::Fixed { place, is_exact, term: Box::new(Term { kind, span }) }, span }
     }
 
     fn kind(&mut self, scope: &Scope, expr: &Expr) -> Kind {
@@ -186,13 +190,12 @@ impl<'d> Formulas<'d> {
     }
 }
 
-/// Whether a formula over constants is no arithmetic that code would do, and worth keeping.
-fn is_worked_out_once(expr: &Expr) -> bool {
-    match (&expr.kind, &expr.ty) {
-        (ExprKind::Op(Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _), _) => false,
-        (ExprKind::Op(Op::Card, _) | ExprKind::Bind(Binder::Sigma | Binder::Pi, ..), _)
-        | (_, Type::Set(_)) => true,
-        (_, Type::Predicate) => expr.children().any(|child| child.ty != Type::Integer),
-        _ => false,
+/// Whether the translation works such a formula over constants out, so that code does no arithmetic.
+fn is_worked_out_beforehand(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Op(Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent, _) => false,
+        ExprKind::Op(Op::Card | Op::Interval, _)
+        | ExprKind::Bind(Binder::Sigma | Binder::Pi, ..) => true,
+        _ => expr.ty == Type::Predicate && expr.children().any(|child| child.ty != Type::Integer),
     }
 }

@@ -245,8 +245,9 @@ impl Evaluator {
             Kind::Struct(fields) => {
                 Ok(Value::Lazy(Rc::new(Lazy::Struct(self.fields(fields, Self::value)?))))
             }
-            Kind::Fixed(place, inner) => {
-                let value = self.fixed(*place, inner)?;
+            Kind::Fixed { place, is_exact, term: inner } => {
+                let value = self
+                    .limited(self.limit.filter(|_| !is_exact), |this| this.fixed(*place, inner))?;
                 self.within_limit(value, term.span)
             }
             Kind::Universe(ty, instance) => self.universe(ty, *instance),
@@ -259,7 +260,7 @@ impl Evaluator {
         if let Some(Some(value)) = self.cache.get(place) {
             return Ok(value.clone());
         }
-        let mut value = self.limited(None, |this| this.value(term))?;
+        let mut value = self.value(term)?;
         if place < self.cache.len() {
             if self.model.storage.is_none() {
                 value = self.listed_if_cheap(value)?;

@@ -6,9 +6,10 @@ use bgen_front::syntax::Op;
 use bgen_front::typing::SetId;
 
 use super::Follower;
+use crate::eval::Evaluator;
 use crate::model::Model;
 use crate::term::{Action, Code, Slot, Term};
-use crate::value::Value;
+use crate::value::{Lazy, Value};
 
 impl Follower {
     /// The members of a deferred set.
@@ -24,6 +25,12 @@ impl Follower {
         let model = Rc::clone(self.model());
         let mut sets = declarations(&model).into_iter().filter(|(declared, _)| *declared == slot);
         sets.find_map(|(_, set)| self.first_state().value(set).ok())
+    }
+
+    /// What generated code starts a datum from.
+    pub(super) fn default_value(&mut self, slot: Slot) -> Option<Value> {
+        let set = self.declared_set(slot)?;
+        default_member(self.first_state(), &set)
     }
 
     /// Whether the text declares some array over these indices.
@@ -49,6 +56,28 @@ impl Follower {
     /// The members of a set, if they can be listed.
     pub fn list(&mut self, set: &Value) -> Option<Rc<[Value]>> {
         self.first_state().list(set).ok()
+    }
+}
+
+fn default_member(evaluator: &mut Evaluator, set: &Value) -> Option<Value> {
+    match (set, set.as_lazy()) {
+        (Value::Range(range), _) => Some(Value::int(range.nearest_zero())),
+        (_, None) => set.members().next(),
+        (_, Some(Lazy::Op(Op::Product, sides))) => Some(Value::pair(
+            default_member(evaluator, &sides[0])?,
+            default_member(evaluator, &sides[1])?,
+        )),
+        (_, Some(Lazy::Op(Op::TotalFunctions, sides))) => {
+            let cell = Value::single(default_member(evaluator, &sides[1])?);
+            evaluator.settled(Value::lazy(Op::Product, [sides[0].clone(), cell])).ok()
+        }
+        (_, Some(Lazy::Struct(fields))) => {
+            let fields = fields
+                .iter()
+                .map(|(label, set)| Some((label.clone(), default_member(evaluator, set)?)));
+            fields.collect::<Option<_>>().map(Value::Record)
+        }
+        _ => None,
     }
 }
 

@@ -36,6 +36,8 @@ impl Effort {
     pub const BLIND: Self = Self { ways: MOST_STATES, runs: 50_000, samples: 256 };
     /// For when the state is mostly seen too.
     pub const WATCHING: Self = Self { samples: 4, ..Self::BLIND };
+    /// For when a later answer shows what an earlier call chose.
+    pub const LISTENING: Self = Self { samples: 32, ..Self::BLIND };
     /// For when a few ways are enough.
     pub const GLANCE: Self = Self { ways: 6, runs: 60, samples: 4 };
 }
@@ -58,6 +60,8 @@ pub struct Outcomes {
     pub faults: Vec<(Stop, State)>,
     /// Why there may be more than this.
     pub doubt: Option<Stop>,
+    /// Why it may break an invariant in a state that is not among the samples.
+    pub hidden_fault: Option<Stop>,
     /// Whether it succeeds in some way from every state, whatever the doubt.
     pub is_enabled: bool,
     /// The variables that it may write.
@@ -169,6 +173,11 @@ impl Follower {
         hints.truncate(1000);
     }
 
+    /// Has just these tried first.
+    pub fn expect(&mut self, values: &[Value]) {
+        self.stepper.store.evaluator.hints = values.to_vec();
+    }
+
     pub fn start(&mut self, seen: &[(Slot, Value)]) -> Outcomes {
         self.outcomes(None, |run| run.initialise(seen).map(|()| Vec::new()))
     }
@@ -182,12 +191,30 @@ impl Follower {
         arguments: &[(Slot, Value)],
         seen: &[(Slot, Value)],
     ) -> Outcomes {
+        let arguments = self.with_default_outputs(id, arguments);
         self.outcomes(Some(id), |run| {
-            run.bind(id, arguments.to_vec(), None)?;
+            run.bind(id, arguments.clone(), None)?;
             run.admit_types(id)?;
             run.admit(id, None)?;
             run.perform(id, seen)
         })
+    }
+
+    /// Adds a value for each output whose old contents the operation reads, and that has none.
+    fn with_default_outputs(
+        &mut self,
+        id: RoutineId,
+        arguments: &[(Slot, Value)],
+    ) -> Vec<(Slot, Value)> {
+        let (model, mut all) = (Rc::clone(self.model()), arguments.to_vec());
+        for output in model.typed_outputs(id) {
+            let footprint =
+                self.footprints.entry(Some(id)).or_insert_with(|| Footprint::of(&model, Some(id)));
+            if footprint.reads.contains(&output) && all.iter().all(|(slot, _)| *slot != output) {
+                all.extend(self.default_value(output).map(|value| (output, value)));
+            }
+        }
+        all
     }
 
     fn outcomes(
@@ -260,6 +287,14 @@ impl Follower {
         if let Some((_, reason)) = self.vague.iter().find(matters) {
             (outcomes.doubt, outcomes.is_enabled) = (Some(reason.clone()), false);
         }
+        let invariants = self.stepper.model.invariants.iter().filter(|_| !self.vague.is_empty());
+        let mut touched = invariants.filter(|it| {
+            operation.is_none() || it.term.mentions(|slot| outcomes.writes.contains(&slot))
+        });
+        let hiding = touched.find_map(|it| {
+            self.vague.iter().find(|(vague, _)| it.term.mentions(|slot| slot == *vague))
+        });
+        outcomes.hidden_fault = hiding.map(|(_, reason)| reason.clone());
         outcomes.successes.sort();
         outcomes.successes.dedup();
         outcomes

@@ -1,6 +1,6 @@
 //! Holds the replies of an engine to the root's MACHINE.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -8,6 +8,7 @@ use bgen_oracle::code::{Context, Gluing};
 use bgen_oracle::spec::{Effort, Follower, Given, Outcomes};
 use bgen_oracle::{Model, Slot, Stop, TooLarge, Value};
 
+use super::basics::Breach;
 use super::hearing::{Call, Cause, Hearing, Objection, Ruling};
 use super::{Basics, Teller};
 use crate::engines::finding::REPLAY;
@@ -39,6 +40,7 @@ pub struct Judgement {
 enum End {
     Differs(Objection),
     Unjudged(String),
+    Undecided(String),
 }
 
 pub struct Referee<'s, 'p> {
@@ -58,7 +60,7 @@ struct Course<'s, 'p> {
     /// The interpreter, whose state stands for the engine's as long as their replies agree.
     player: Player<'s, 'p>,
     is_in_step: bool,
-    queues: HashMap<Channel, VecDeque<Scalars>>,
+    queues: BTreeMap<Channel, VecDeque<Scalars>>,
     /// By the slots of the specification.
     readings: Vec<(Slot, Value)>,
     is_started: bool,
@@ -103,7 +105,7 @@ impl<'s, 'p> Referee<'s, 'p> {
         let mut course = Course {
             player,
             is_in_step: true,
-            queues: HashMap::new(),
+            queues: BTreeMap::new(),
             readings: Vec::new(),
             is_started: false,
         };
@@ -114,11 +116,22 @@ impl<'s, 'p> Referee<'s, 'p> {
             if step.has_reply() && reply.is_none() {
                 break;
             }
+            if reply.is_some() {
+                self.basics
+                    .look_ahead(course.queues.values().flatten().map(Vec::as_slice), &script[at..]);
+            }
             match self.step(&mut course, step, reply) {
                 Ok(None) => judgement.allowed += usize::from(step.operation().is_some()),
                 Ok(Some(reason)) => judgement.undecided.push((at, reason)),
                 Err(End::Unjudged(reason)) => {
                     return Judgement { left_off: Some(reason), ..judgement };
+                }
+                Err(End::Undecided(reason)) => {
+                    judgement.undecided.push((at, reason));
+                    return Judgement {
+                        left_off: Some("they follow an undecided one".to_owned()),
+                        ..judgement
+                    };
                 }
                 Err(End::Differs(objection)) => {
                     return Judgement {
@@ -163,7 +176,11 @@ impl<'s, 'p> Referee<'s, 'p> {
             _ if self.set_up(course, step.scalars(), reply)? => None,
             _ => return Ok(None),
         };
-        self.check_answers(course, reply)?;
+        // A call outside the root's own precondition may well break that of a basic machine.
+        let breach = match self.check_answers(course, reply) {
+            Err(End::Differs(objection)) => Some(objection),
+            checked => checked.map(|()| None)?,
+        };
         course.is_started = true;
         let Some((_, follower)) = &mut self.follower else { return Ok(None) };
         let machine = course.is_in_step.then_some(&mut course.player.machine);
@@ -178,16 +195,19 @@ impl<'s, 'p> Referee<'s, 'p> {
             step,
             call,
         };
-        match hearing.rule(&reply.outcome) {
+        let ruling = match (hearing.rule(&reply.outcome), breach) {
+            (Ruling::Ruled(objection), _) if objection.cause == Cause::Unchecked => {
+                Ruling::Ruled(objection)
+            }
+            (ruling, breach) => breach.map_or(ruling, Ruling::Ruled),
+        };
+        match ruling {
             Ruling::Allowed => Ok(None),
             Ruling::Ruled(objection) => Err(End::Differs(objection)),
             Ruling::Undecided(stop) if step.operation().is_some() => {
                 Ok(Some(self.teller().stop(&stop)))
             }
-            Ruling::Undecided(stop) => Err(End::Unjudged(format!(
-                "the start is undecided ({})",
-                self.teller().stop(&stop)
-            ))),
+            Ruling::Undecided(stop) => Err(End::Undecided(self.teller().stop(&stop))),
         }
     }
 
@@ -270,7 +290,7 @@ impl<'s, 'p> Referee<'s, 'p> {
                 let expected = Some(Outcome::Refused(String::new()));
                 return Err(End::Differs(Objection { cause: Cause::Behaviour, text, expected }));
             }
-            Err(stop) => return Err(End::Unjudged(self.teller().stop(&stop))),
+            Err(stop) => return Err(End::Undecided(self.teller().stop(&stop))),
         }
         Ok(true)
     }
@@ -312,14 +332,25 @@ impl<'s, 'p> Referee<'s, 'p> {
             let queue = course.queues.get_mut(channel).filter(|_| !port.given.is_empty());
             let outputs = context
                 .unflatten(&port.given, &queue.and_then(VecDeque::pop_front).unwrap_or_default());
-            if !inputs
-                .zip(outputs)
-                .is_some_and(|(inputs, outputs)| self.basics.answer(port, &inputs, &outputs))
-            {
-                return Err(End::Unjudged(format!(
-                    "`{channel}` did not do as its specification does"
-                )));
-            }
+            let answered = inputs.zip(outputs).ok_or(Breach::Answer);
+            answered
+                .and_then(|(inputs, outputs)| self.basics.answer(port, &inputs, &outputs))
+                .map_err(|breach| match breach {
+                    Breach::Answer => {
+                        End::Unjudged(format!("`{channel}` did not do as its specification does"))
+                    }
+                    Breach::Undecided(stop) => End::Undecided(format!(
+                        "the answer of `{channel}`: {}",
+                        self.teller().stop(&stop)
+                    )),
+                    Breach::Precondition(stop) => {
+                        let text = format!(
+                            "`{channel}` may not be called there ({})",
+                            self.teller().stop(&stop)
+                        );
+                        End::Differs(Objection { cause: Cause::Behaviour, text, expected: None })
+                    }
+                })?;
         }
         Ok(())
     }

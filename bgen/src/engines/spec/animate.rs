@@ -376,6 +376,7 @@ impl<'a> Animation<'a> {
             _ => outcomes
                 .doubt
                 .clone()
+                .or(outcomes.hidden_fault.clone())
                 .or_else(|| self.follower.as_ref()?.undecided_invariant().map(Stop::Undecided)),
         };
         Err(self.mismatch(span, wanted, &outcomes, doubt))

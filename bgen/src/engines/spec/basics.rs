@@ -7,12 +7,23 @@ use std::time::Duration;
 use bgen_front::arena::Id;
 use bgen_oracle::code::Context;
 use bgen_oracle::spec::{Effort, Follower, Given, Outcomes};
-use bgen_oracle::{Model, Slot, Value};
+use bgen_oracle::{Model, Slot, Stop, Value};
 
 use crate::engines::plan::plan;
-use crate::engines::{Port, Subject};
+use crate::engines::{Port, Step, Subject};
 
+/// The steps of a script in which the next answers are sought.
+const LOOKED_AT: usize = 400;
 const PATIENCE: Duration = Duration::from_secs(2);
+
+/// What is wrong with a call of a basic machine.
+pub enum Breach {
+    /// The answer is not one that its specification gives.
+    Answer,
+    /// The call is outside its precondition.
+    Precondition(Stop),
+    Undecided(Stop),
+}
 
 /// Follows what the basic machines of one running program do.
 pub struct Basics {
@@ -23,6 +34,8 @@ pub struct Basics {
     follower: Option<Follower>,
     /// What each variable and open constant reads as.
     readings: Vec<(Slot, Value)>,
+    /// The numbers in the answers that are about to come.
+    expected: Vec<Value>,
 }
 
 impl Basics {
@@ -40,7 +53,7 @@ impl Basics {
             .flatten();
         let counterparts =
             model.as_ref().map(|it| subject.model.counterparts(it)).unwrap_or_default();
-        Self { model, counterparts, follower: None, readings: Vec::new() }
+        Self { model, counterparts, follower: None, readings: Vec::new(), expected: Vec::new() }
     }
 
     /// Forgets the last machine.
@@ -90,7 +103,8 @@ impl Basics {
             Follower::new(model, &Given { values, prefers_int: true, hints: Vec::new() }, PATIENCE)
                 .ok();
         let Some(follower) = &mut self.follower else { return self.readings.is_empty() };
-        follower.effort = Effort::WATCHING;
+        follower.effort = Effort::LISTENING;
+        follower.expect(&self.expected);
         let outcomes = follower.start(&self.readings);
         self.keep(outcomes, &[])
     }
@@ -136,10 +150,37 @@ impl Basics {
         ))
     }
 
-    /// Tells whether the operation may give these outputs and leave the readings as they are. If
-    /// not, nothing has changed.
-    pub fn answer(&mut self, port: &Port<'_>, inputs: &[Value], outputs: &[Value]) -> bool {
-        self.outcomes(port, inputs, outputs).is_none_or(|outcomes| self.keep(outcomes, outputs))
+    /// A wide choice may show only in one of the answers that are queued, or that `steps` have next.
+    pub fn look_ahead<'s>(&mut self, queued: impl Iterator<Item = &'s [i128]>, steps: &'s [Step]) {
+        let answers =
+            steps.iter().take(LOOKED_AT).filter(|step| matches!(step, Step::Answer { .. }));
+        self.expected = queued
+            .chain(answers.map(Step::scalars))
+            .flat_map(|it| it.iter().take(2))
+            .take(16)
+            .map(|it| Value::int(*it))
+            .collect();
+        self.follower.iter_mut().for_each(|follower| follower.expect(&self.expected));
+    }
+
+    /// Whether the operation may give these outputs and leave the readings as they are. If not,
+    /// nothing has changed.
+    pub fn answer(
+        &mut self,
+        port: &Port<'_>,
+        inputs: &[Value],
+        outputs: &[Value],
+    ) -> Result<(), Breach> {
+        let Some(outcomes) = self.outcomes(port, inputs, outputs) else { return Ok(()) };
+        let count = self.follower.as_ref().map_or(0, |follower| follower.states.len());
+        let refused =
+            outcomes.refusals.iter().filter(|(stop, _)| matches!(stop, Stop::Refused(..)));
+        let breach = match (&outcomes.doubt, outcomes.refusals.first()) {
+            (Some(doubt), _) => Breach::Undecided(doubt.clone()),
+            (_, Some((stop, _))) if refused.count() == count => Breach::Precondition(stop.clone()),
+            _ => Breach::Answer,
+        };
+        if self.keep(outcomes, outputs) { Ok(()) } else { Err(breach) }
     }
 
     /// Outputs that the operation may give.
@@ -151,7 +192,7 @@ impl Basics {
     ) -> Option<Vec<Value>> {
         self.follower.as_mut()?.effort = Effort::GLANCE;
         let outcomes = self.outcomes(port, inputs, &[]);
-        self.follower.as_mut()?.effort = Effort::WATCHING;
+        self.follower.as_mut()?.effort = Effort::LISTENING;
         let mut successes = outcomes.filter(|it| !it.successes.is_empty())?.successes;
         let (outputs, _) =
             successes.swap_remove(self.follower.as_mut()?.rng().usize(..successes.len()));

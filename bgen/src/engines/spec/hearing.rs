@@ -250,7 +250,8 @@ impl Hearing<'_> {
         if self.follower.stay(refusals.chain(faults), all.doubt.as_ref()) {
             return Ruling::Allowed;
         }
-        if let Some(doubt) = all.doubt.clone().filter(|_| !all.is_enabled) {
+        let hidden = all.hidden_fault.clone().filter(|_| matches!(outcome, Outcome::Fault(_)));
+        if let Some(doubt) = all.doubt.clone().filter(|_| !all.is_enabled).or(hidden) {
             return Ruling::Undecided(doubt);
         }
         let is_fault = matches!(outcome, Outcome::Fault(_)) && !all.successes.is_empty();
