@@ -108,6 +108,9 @@ fn conjuncts_are_used_where_the_type_is_too_wide_to_try() {
         max({xx | xx : NAT & xx * xx <= 1000000007}) = 31622 & {xx | xx ** 2 = 49} = {-7, 7}
         {xx | #yy.(yy : 1..3 & xx = yy * yy)} = {1, 4, 9}
         card({aa, bb | aa : seq(NAT) & bb : seq(NAT) & aa ^ bb = [1, 2, 3]}) = 4
+        card({ss | ss <: 1..40 & card(ss) = 2}) = 780 & card({aa, bb | {aa, bb} <: 7..9}) = 9
+        card({ss | ss <: 1..40 & !xx.(xx : ss => xx mod 10 = 0)}) = 16
+        card({ff | ff : 1..30 --> BOOL & !xx.(xx : 1..29 => ff[{xx, xx + 1}] = BOOL)}) = 2
         card({qq | qq : seq(COLOUR) & size(qq) <= 2}) = 13
         card({ff | ff : INTEGER +-> BOOL & dom(ff) = 1..3}) = 8
         card({aa, bb | aa <: INTEGER & bb <: INTEGER & aa \\/ bb = {1, 2}}) = 9

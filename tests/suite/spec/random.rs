@@ -12,10 +12,12 @@ use crate::verify::soundness::seeds;
 
 /// Each unknown, with the predicate that bounds it and the set of those values. All but the integers
 /// have enough values to be built member by member.
-const UNKNOWNS: [(&str, &str, &str); 7] = [
+const UNKNOWNS: [(&str, &str, &str); 9] = [
     ("aa", "aa : INTEGER & aa > -3 & 2 * aa <= 5", "-2..2"),
     ("bb", "bb : NATURAL & bb < 4", "0..3"),
     ("ss", "ss <: -1..7", "POW(-1..7)"),
+    ("ss", "ss <: -1..7 & card(ss) : 2..3", "{it | it <: -1..7 & card(it) * card(it) : {4, 9}}"),
+    ("ff", "ff : 0..3 +-> 0..3 & card(ff) < 3", "{it | it : 0..3 +-> 0..3 & card(it) / 3 = 0}"),
     ("rr", "rr : 0..2 <-> 0..2", "0..2 <-> 0..2"),
     ("ff", "ff : 0..3 +-> 0..3", "0..3 +-> 0..3"),
     ("ff", "ff : 0..4 -->> 0..3", "0..4 -->> 0..3"),

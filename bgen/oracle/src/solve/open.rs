@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use bgen_front::syntax::Op;
 
+use super::bounds::{Ends, Measure};
 use super::{Claim, Goal, Search};
 use crate::eval::{Evaluator, Outcome, Space, Stuck, UNDEFINED, image_of, key_of};
 use crate::term::{Slot, Term};
@@ -25,6 +26,8 @@ pub struct Open {
     is_injective: bool,
     /// How many different images it must have.
     least_images: usize,
+    /// The bounds on the number of its members.
+    size: Ends,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,9 +65,42 @@ impl Evaluator {
         open.cell(&self.settled_value(argument).ok()?)
     }
 
+    /// A set that holds whatever `set` will, if that is an open set or the domain of an open function.
+    pub(super) fn open_superset(&self, set: &Term) -> Option<Value> {
+        let (whole, is_domain) = match set.as_op() {
+            Some((Op::Dom, [function])) => (function, true),
+            _ => (set, false),
+        };
+        let open =
+            self.open(whole.as_slot()?).filter(|open| (open.form == Form::Subset) != is_domain)?;
+        Some(Value::Set(Rc::clone(&open.keys)))
+    }
+
+    /// `function[keys]`, which needs only their cells.
+    fn open_image(&mut self, function: &Term, keys: &Term) -> Outcome<Option<Value>> {
+        let open = function
+            .as_slot()
+            .and_then(|slot| self.open(slot))
+            .filter(|it| it.form != Form::Subset);
+        let Some(open) = open.cloned() else { return Ok(None) };
+        let (keys, mut images) = (self.value(keys)?, Vec::new());
+        for (key, cell) in open.keys.iter().zip(open.cells()) {
+            if self.contains(&keys, key)? {
+                let cell = self.read(cell)?;
+                if open.form == Form::Total {
+                    images.push(cell)
+                } else {
+                    images.extend(cell.members())
+                }
+            }
+        }
+        Ok(Some(Value::set(images)))
+    }
+
     /// The value of an operator that needs one cell of an open unknown, or none.
     pub fn read_open(&mut self, op: Op, operands: &[Term]) -> Outcome<Option<Value>> {
         let (whole, key, is_domain) = match (op, operands) {
+            (Op::Image, [function, keys]) => return self.open_image(function, keys),
             (Op::Apply, [function, argument]) => (function, Some(argument), false),
             (Op::In | Op::NotIn, [member, set]) => match set.as_op() {
                 Some((Op::Dom, [function])) => (function, Some(member), true),
@@ -160,6 +196,7 @@ impl<'t> Search<'_, 't> {
         let onto = set.as_op().filter(|(op, _)| {
             form != Form::Subset && Space::of(*op).is_some_and(|it| it.is_surjective)
         });
+        let size = self.bounds(goals).get(&Measure::Size(slot)).copied().unwrap_or_default();
         let least_images =
             onto.and_then(|(_, sides)| sides[1].length()?.try_into().ok()).unwrap_or(0);
         Ok(keys.map(|keys| Open {
@@ -170,6 +207,7 @@ impl<'t> Search<'_, 't> {
             choices,
             is_injective,
             least_images,
+            size,
         }))
     }
 
@@ -213,8 +251,8 @@ impl<'t> Search<'_, 't> {
         goals
     }
 
-    /// Binds each open unknown whose cells all have values. Tells whether the injections and the
-    /// surjections among them can still be such.
+    /// Binds each open unknown whose cells all have values. Tells whether each can still be as
+    /// injective, as surjective and as large as it must.
     pub(super) fn close_opens(&mut self) -> bool {
         for at in (self.first_open..self.evaluator.opens.len()).rev() {
             let (open, slots) = (&self.evaluator.opens[at], &self.evaluator.slots);
@@ -231,6 +269,17 @@ impl<'t> Search<'_, 't> {
                 images.dedup();
                 if (open.is_injective && images.len() < given)
                     || images.len() + to_come < open.least_images
+                {
+                    return false;
+                }
+            }
+            if open.form != Form::Total && open.size != (None, None) {
+                let is_member =
+                    |cell: &&Value| **cell != Value::Bool(false) && cell.length() != Some(0);
+                let members = cells.iter().flatten().filter(is_member).count() as i128;
+                let to_come = cells.iter().filter(|cell| cell.is_none()).count() as i128;
+                if open.size.1.is_some_and(|most| members > most)
+                    || open.size.0 > Some(members + to_come)
                 {
                     return false;
                 }

@@ -126,6 +126,17 @@ impl<'t> Search<'_, 't> {
             (Some((Op::In, [item, set])), true) | (Some((Op::NotIn, [item, set])), false) => {
                 match self.evaluator.value(set) {
                     Ok(set) => Claim::Member(item, set),
+                    // A goal that may be left out may also be weakened.
+                    Err(Stuck::Waiting(slot))
+                        if goal.is_optional
+                            && !self.is_own(slot)
+                            && self.evaluator.open_superset(set).is_some() =>
+                    {
+                        Claim::Member(
+                            item,
+                            self.evaluator.open_superset(set).ok_or(Stuck::Undecided)?,
+                        )
+                    }
                     // One cell of an open set may be enough.
                     Err(stuck) if !self.evaluator.opens.is_empty() => {
                         return match self.evaluator.test(predicate) {
@@ -391,6 +402,12 @@ impl<'t> Search<'_, 't> {
             (Some(slot), ..) => vec![Claim::Within(slot, set.clone())],
             (_, Some((Op::Pair, [left, right])), Some((Op::Product, [from, to]))) => {
                 vec![Claim::Member(left, from.clone()), Claim::Member(right, to.clone())]
+            }
+            (_, Some((Op::SetOf, members)), Some((Op::Pow, [base]))) => {
+                members.iter().map(|member| Claim::Member(member, base.clone())).collect()
+            }
+            (_, Some((Op::Union, parts)), Some((Op::Pow, _))) => {
+                parts.iter().map(|part| Claim::Member(part, set.clone())).collect()
             }
             (_, Some((Op::Pair, [left, right])), _) => {
                 let narrowed =

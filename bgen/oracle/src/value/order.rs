@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::Value;
 
 /// A hash reads at most this many members of a set.
-const HASHED: usize = 1024;
+const HASHED: usize = 1 << 13;
 
 impl Ord for Value {
     #[inline]
