@@ -75,6 +75,7 @@ fn a_set_equals_itself_in_every_form() {
         (1..300) * {0} <+ {7 |-> 1} = %xx.(xx : 1..300 | IF xx = 7 THEN 1 ELSE 0 END)
         size((1..300) * {0}) = 300 & (0..300) * {0} /: seq(NAT)
         ((0..19) * (0..19)) * {red} : (0..19) * (0..19) --> COLOUR
+        %qq.(qq : seq(BOOL) | rev(qq)) : (INTEGER <-> BOOL) <-> (INTEGER <-> BOOL)
         NATURAL1 \\/ {0} = NATURAL & NATURAL * {1} /: NATURAL >-> NATURAL
         %xx.(xx : NATURAL | 2 * xx + 1) : NATURAL --> NATURAL1 & #xx.(xx : INTEGER & xx > 10 ** 30)",
     );
@@ -111,6 +112,8 @@ fn conjuncts_are_used_where_the_type_is_too_wide_to_try() {
         card({ss | ss <: 1..40 & card(ss) = 2}) = 780 & card({aa, bb | {aa, bb} <: 7..9}) = 9
         card({ss | ss <: 1..40 & !xx.(xx : ss => xx mod 10 = 0)}) = 16
         card({ff | ff : 1..30 --> BOOL & !xx.(xx : 1..29 => ff[{xx, xx + 1}] = BOOL)}) = 2
+        card({ff | ff : 1..4 --> NATURAL & SIGMA(xx).(xx : 1..4 | ff(xx)) = 5}) = 56
+        card({aa, bb, cc | {aa, bb, cc} <: 1..4 & card({aa, bb, cc}) = 3}) = 24
         card({qq | qq : seq(COLOUR) & size(qq) <= 2}) = 13
         card({ff | ff : INTEGER +-> BOOL & dom(ff) = 1..3}) = 8
         card({aa, bb | aa <: INTEGER & bb <: INTEGER & aa \\/ bb = {1, 2}}) = 9

@@ -2,6 +2,7 @@
 
 use bgen_front::interval::Interval;
 use bgen_front::syntax::Op;
+use bgen_front::typing::BaseSetKind;
 use num_traits::Signed;
 
 use super::{Evaluator, Outcome, Space, Stuck};
@@ -46,6 +47,7 @@ impl Evaluator {
     #[inline]
     pub fn contains(&mut self, set: &Value, member: &Value) -> Outcome<bool> {
         match set {
+            _ if member.is_lazy() && self.is_whole_type(set) => Ok(true),
             Value::Range(range) => Ok(is_within(**range, member)),
             Value::Lazy(lazy) => self.nested(|this| this.lazy_contains(set, lazy, member)),
             _ if member.is_lazy() => {
@@ -58,6 +60,26 @@ impl Evaluator {
                 Ok(table.position(key).is_some_and(|at| table.cell(at) == cell))
             }
             _ => Err(Stuck::Undecided),
+        }
+    }
+
+    /// Whether the set has every value of its type, so that to be in it is only to be well typed.
+    fn is_whole_type(&self, set: &Value) -> bool {
+        match (set, set.as_op()) {
+            (Value::Range(range), _) => **range == Interval::ALL,
+            (Value::Set(members), _) => match members.first() {
+                Some(Value::Bool(_)) => members.len() == 2,
+                Some(Value::Element(set, _)) => {
+                    matches!(&self.model.sets[*set].kind, BaseSetKind::Enumerated(names) if names.len() == members.len())
+                }
+                _ => false,
+            },
+            (_, Some((Op::StringSet | Op::Pow | Op::Product | Op::Relations, parts))) => {
+                parts.iter().all(|it| self.is_whole_type(it))
+            }
+            _ => {
+                matches!(set.as_lazy(), Some(Lazy::Struct(fields)) if fields.iter().all(|(_, it)| self.is_whole_type(it)))
+            }
         }
     }
 
@@ -223,7 +245,7 @@ impl Evaluator {
 
     pub fn subset(&mut self, part: &Value, whole: &Value) -> Outcome<bool> {
         match (part, whole) {
-            (_, Value::Range(range)) if **range == Interval::ALL => return Ok(true),
+            _ if !matches!(part, Value::Set(_)) && self.is_whole_type(whole) => return Ok(true),
             (Value::Range(part), Value::Range(whole)) => return Ok(whole.covers(**part)),
             _ => {}
         }
@@ -256,7 +278,6 @@ impl Evaluator {
             |this: &mut Self, part: &Value, whole: &Value| this.subset(part, whole) == Ok(true);
         match (part.as_op(), whole.as_op()) {
             _ if part.is_lazy() && self.is_described_alike(part, whole) => true,
-            (_, Some((Op::StringSet, _))) => true,
             (Some((op, own)), Some((other, theirs)))
                 if op == other
                     && matches!(op, Op::Product | Op::Pow | Op::Fin | Op::Seq | Op::Relations) =>

@@ -1,15 +1,17 @@
 //! The bounds that linear comparisons put on integer unknowns, and on the sizes of unknown sets.
 
-use bgen_front::syntax::Op;
+use bgen_front::syntax::{Binder, Op};
 use foldhash::HashMap;
 use num_integer::Integer;
 
-use super::{Claim, Goal, Search};
-use crate::term::{Slot, Term};
+use super::{Claim, Goal, Problem, Search};
+use crate::term::{Binding, Kind, Slot, Term};
 use crate::value::Value;
 
 /// Each round carries a bound one comparison further.
 const ROUNDS: usize = 6;
+/// A longer SIGMA bounds nothing.
+const MOST_TERMS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Measure {
@@ -77,6 +79,12 @@ impl<'t> Search<'_, 't> {
         if let Some(slot) = self.unknown(term) {
             return Some(Linear::of(Measure::Value(slot)));
         }
+        if let Kind::Bind(sum) = &term.kind
+            && sum.binder == Binder::Sigma
+            && !self.evaluator.opens.is_empty()
+        {
+            return self.linear_sum(sum);
+        }
         let zero = Linear::default();
         match term.as_op() {
             Some((Op::Add, [left, right])) => self.linear(left)?.plus(1, &self.linear(right)?),
@@ -102,6 +110,27 @@ impl<'t> Search<'_, 't> {
                 zero.plus(1, &Linear::constant(value.ordinal()?))
             }
         }
+    }
+
+    /// A SIGMA over the cells of an open function.
+    fn linear_sum(&mut self, sum: &Binding) -> Option<Linear> {
+        let (range, mut scopes) = (vec![Goal::holds(&sum.parts[0], true)], Vec::<Vec<_>>::new());
+        let searched = self.evaluator.solve(Problem::new(&sum.names, range), &mut |evaluator| {
+            scopes.push(
+                sum.names
+                    .iter()
+                    .filter_map(|&it| Some((it, evaluator.slots[it].clone()?)))
+                    .collect(),
+            );
+            Ok(scopes.len() <= MOST_TERMS)
+        });
+        searched.ok().filter(|_| scopes.len() <= MOST_TERMS)?;
+        scopes.sort();
+        scopes.dedup();
+        scopes.into_iter().try_fold(Linear::default(), |total, scope| {
+            let case = Goal { scope: Some(scope.into()), ..Goal::holds(&sum.parts[0], true) };
+            total.plus(1, &self.in_scope(&case, |this| this.linear(&sum.parts[1]))?)
+        })
     }
 
     /// The one unknown of `term`, and its value if any makes the term equal to `value`.

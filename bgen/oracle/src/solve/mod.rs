@@ -247,7 +247,7 @@ impl<'t> Search<'_, 't> {
         Ok(Some(goals))
     }
 
-    fn in_scope<T>(&mut self, goal: &Goal<'t>, work: impl FnOnce(&mut Self) -> T) -> T {
+    fn in_scope<T>(&mut self, goal: &Goal<'_>, work: impl FnOnce(&mut Self) -> T) -> T {
         let Some(scope) = &goal.scope else { return work(self) };
         let slots = &mut self.evaluator.slots;
         let outer: Vec<_> =

@@ -352,6 +352,15 @@ impl<'t> Search<'_, 't> {
             (Op::Inverse, ..) => {
                 parts(vec![evaluator.set_operator(op, std::slice::from_ref(value))?])
             }
+            // This is how B says that some values all differ.
+            (Op::Card, [set], _) if matches!(set.as_op(), Some((Op::SetOf, _))) => {
+                let members = set.as_op().map_or(&[][..], |(_, members)| members);
+                let known: Vec<_> =
+                    members.iter().filter_map(|it| evaluator.settled_value(it).ok()).collect();
+                let repeats = known.len() as u128 - Value::set(known).length().unwrap_or(0);
+                let most = Value::int((members.len() as u128 - repeats) as i128);
+                if most < *value { Inverse::Impossible } else { Inverse::Unknown }
+            }
             (Op::SetOf, _, _) => match evaluator.storable(value.clone())?.length() {
                 Some(length) if length > operands.len() as u128 => Inverse::Impossible,
                 _ => Inverse::Unknown,
