@@ -5,7 +5,6 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use bgen_front::diagnostic::Span;
 use bgen_front::options::Options;
 use bgen_front::pipeline::on_large_stack;
 use bgen_oracle::spec::{Exploration, Fault, Limits, Shortfall, Violation};
@@ -17,6 +16,7 @@ use super::model::{self, TOO_LARGE, Values};
 use super::progress::Progress;
 use super::terminal::{self, Format};
 use super::{Outcome, Status, counted};
+use crate::engines::Finding;
 use crate::engines::spec::Teller;
 
 const EXAMPLES: &str = "\
@@ -184,9 +184,9 @@ impl Summary<'_> {
             .collect()
     }
 
-    fn scenario(&self, violation: &Violation) -> String {
+    fn finding(&self, violation: &Violation) -> Finding {
         let comment = format!("{}: {}", self.teller.place(violation.span), violation.message);
-        let mut scenario =
+        let Finding { mut scenario } =
             self.teller.scenario(&comment, &violation.trace, violation.is_last_faulty);
         if violation.trace.is_empty() && self.teller.model.parameters.is_empty() {
             let outcome = if violation.fault == Fault::Start { "refused" } else { "fault" };
@@ -206,15 +206,14 @@ impl Summary<'_> {
                 .flat_map(|it| it.lines())
                 .for_each(|line| scenario += &format!("#   {line}\n"));
         }
-        scenario
+        Finding { scenario }
     }
 
     fn text(&self) -> String {
         let exploration = self.exploration;
         let mut text: String = self.notes().iter().map(|note| format!("note: {note}\n")).collect();
         for violation in &exploration.violations {
-            let lines: String =
-                self.scenario(violation).lines().map(|line| format!("    {line}\n")).collect();
+            let lines = self.finding(violation).indented();
             text += &format!("{}:\n{lines}\n", kind(violation.fault));
         }
         let setups = Some(exploration.setup_count())
@@ -239,8 +238,8 @@ impl Summary<'_> {
     fn json(&self) -> serde_json::Value {
         let exploration = self.exploration;
         let violation = |violation: &Violation| {
-            let (file, line) = self.place(violation.span);
-            json!({ "kind": kind(violation.fault), "message": violation.message, "file": file, "line": line, "trace": self.scenario(violation) })
+            let (file, line) = self.teller.sources.place(violation.span);
+            json!({ "kind": kind(violation.fault), "message": violation.message, "file": file, "line": line, "trace": self.finding(violation).scenario })
         };
         let mut report = json!({
             "format": FORMAT,
@@ -258,10 +257,6 @@ impl Summary<'_> {
             report["notes"] = self.notes().into();
         }
         report
-    }
-
-    fn place(&self, span: Span) -> (&str, usize) {
-        self.teller.sources.place(span)
     }
 
     fn write_files(&self, arguments: &Arguments) -> Result<(), String> {
@@ -282,7 +277,7 @@ impl Summary<'_> {
         for (number, violation) in (1..).zip(&self.exploration.violations) {
             let name =
                 format!("{}-{}-{number}.scenario", self.teller.model.name, kind(violation.fault));
-            write(&folder.join(name), self.scenario(violation))?;
+            write(&folder.join(name), self.finding(violation).scenario)?;
         }
         Ok(())
     }

@@ -56,12 +56,16 @@ impl Trace {
     fn finding(&self, subject: &Subject<'_>, summary: String) -> Finding {
         let steps =
             Writer { subject, context: &self.context }.scenario(&self.script, &self.replies);
-        let comment: String = summary.lines().map(|line| format!("# {line}\n")).collect();
-        Finding { scenario: comment + &steps }
+        Finding::new(&summary, &steps)
     }
 }
 
 impl Finding {
+    pub fn new(summary: &str, steps: &str) -> Self {
+        let comment: String = summary.lines().map(|line| format!("# {line}\n")).collect();
+        Self { scenario: comment + steps }
+    }
+
     pub fn indented(&self) -> String {
         self.scenario.lines().map(|line| format!("    {line}\n")).collect()
     }

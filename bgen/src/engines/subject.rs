@@ -9,6 +9,7 @@ use bgen_front::typing::SymbolId;
 
 use bgen_oracle::{Model, Routine, RoutineId};
 
+use super::write::place;
 use super::{Channel, Step, plan};
 use bgen_front::shape::ScalarKind;
 use bgen_oracle::code::{Context, Layout};
@@ -113,8 +114,7 @@ impl<'p> Subject<'p> {
 
     /// `file:line`.
     pub fn place(&self, span: Span) -> String {
-        let (file, line) = self.sources.place(span);
-        format!("{file}:{line}")
+        place(self.sources, span)
     }
 
     /// The positions of the integers among the scalars that a call or an answer begins with.

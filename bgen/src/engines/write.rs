@@ -1,5 +1,6 @@
 //! Steps and replies as the text of a scenario.
 
+use bgen_front::diagnostic::{Sources, Span};
 use bgen_front::typing::SymbolId;
 
 use super::subject::arguments;
@@ -83,10 +84,8 @@ impl Writer<'_, '_> {
     }
 
     pub fn outputs(&self, step: &Step, scalars: &[i128]) -> String {
-        match self.values(self.subject.outputs(step), scalars) {
-            Some(element) if element == "refused" || element == "fault" => format!("({element})"),
-            values => values.unwrap_or_else(|| format!("the malformed {scalars:?}")),
-        }
+        let values = self.values(self.subject.outputs(step), scalars);
+        values.map_or_else(|| format!("the malformed {scalars:?}"), as_outputs)
     }
 
     fn call(&self, name: &str, symbols: &[SymbolId], scalars: &[i128]) -> String {
@@ -102,4 +101,15 @@ impl Writer<'_, '_> {
         let values: Vec<_> = values.iter().map(|value| self.subject.model.show(value)).collect();
         Some(values.join(", "))
     }
+}
+
+/// `file:line`.
+pub fn place(sources: &Sources, span: Span) -> String {
+    let (file, line) = sources.place(span);
+    format!("{file}:{line}")
+}
+
+/// Values to follow `->`, where a lone element could be taken for an outcome.
+pub fn as_outputs(values: String) -> String {
+    if values == "refused" || values == "fault" { format!("({values})") } else { values }
 }

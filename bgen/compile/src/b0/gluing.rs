@@ -58,14 +58,10 @@ impl Checker<'_> {
             let mut rewriting = Rewriting { stable, open: Vec::new(), steps: 0 };
             predicate = self.rewrite(conjunct, &mut rewriting).unwrap_or(predicate);
         }
-        let mut result = Ok(predicate);
-        if let Ok(predicate) = &result
-            && let Err(obstacle) = self.computable().in_guard().predicate(predicate)
-        {
-            result = self
-                .restated(predicate, true)
-                .ok_or_else(|| Box::new((predicate.clone(), obstacle)));
-        }
+        let result = match self.computable().in_guard().predicate(&predicate) {
+            Ok(_) => Ok(predicate),
+            Err(obstacle) => self.restated(&predicate, true).ok_or(Box::new((predicate, obstacle))),
+        };
         if result.as_ref().ok() != Some(conjunct) {
             let restated = self.program.provenance.restated.entry((instance, conjunct.span));
             restated.or_default().extend(result.iter().cloned());

@@ -387,7 +387,6 @@ impl<'s, 'p> Referee<'s, 'p> {
             difference.objection.expected.map(|outcome| Reply { outcome, requests: Vec::new() }),
         );
         let comment = format!("on the last line, {name} {done}, but {}", difference.objection.text);
-        let comment: String = comment.lines().map(|line| format!("# {line}\n")).collect();
-        Finding { scenario: comment + &writer.scenario(&script, &replies) }
+        Finding::new(&comment, &writer.scenario(&script, &replies))
     }
 }

@@ -18,6 +18,9 @@ use bgen_oracle::{Model, Stop, Value};
 pub use hearing::Cause;
 pub use random::Walk;
 
+use super::Finding;
+use super::write::{as_outputs, place};
+
 /// Messages list at most this many of the outputs that a call may give.
 const LISTED: usize = 4;
 
@@ -31,8 +34,7 @@ pub struct Teller<'a> {
 impl Teller<'_> {
     /// `file:line`.
     pub fn place(&self, span: Span) -> String {
-        let (file, line) = self.sources.place(span);
-        format!("{file}:{line}")
+        place(self.sources, span)
     }
 
     pub fn values<'v>(&self, values: impl IntoIterator<Item = &'v Value>) -> String {
@@ -43,10 +45,7 @@ impl Teller<'_> {
     pub fn outputs(&self, outputs: &[Option<Value>]) -> String {
         let shown =
             outputs.iter().map(|it| it.as_ref().map_or("_".to_owned(), |it| self.model.show(it)));
-        match shown.collect::<Vec<_>>().join(", ") {
-            element if element == "refused" || element == "fault" => format!("({element})"),
-            shown => shown,
-        }
+        as_outputs(shown.collect::<Vec<_>>().join(", "))
     }
 
     /// A line of a scenario, without its end.
@@ -68,13 +67,12 @@ impl Teller<'_> {
     }
 
     /// A scenario that opens with `comment`. With `is_last_faulty`, it expects a fault at its end.
-    pub fn scenario(&self, comment: &str, steps: &[Step], is_last_faulty: bool) -> String {
-        let mut lines: Vec<String> = comment.lines().map(|line| format!("# {line}")).collect();
-        lines.extend(steps.iter().map(|step| self.step(step)));
+    pub fn scenario(&self, comment: &str, steps: &[Step], is_last_faulty: bool) -> Finding {
+        let mut lines: Vec<String> = steps.iter().map(|step| self.step(step)).collect();
         if let Some((line, last)) = lines.last_mut().zip(steps.last()).filter(|_| is_last_faulty) {
             *line = self.step(&Step { outputs: Vec::new(), ..last.clone() }) + " -> fault";
         }
-        lines.into_iter().map(|line| line + "\n").collect()
+        Finding::new(comment, &lines.into_iter().map(|line| line + "\n").collect::<String>())
     }
 
     /// The place and the reason.

@@ -130,13 +130,11 @@ impl<'a> Walk<'a> {
             let name = operation.map_or("the initialisation".to_owned(), |id| {
                 format!("`{}`", self.teller.model.routines[id].name)
             });
-            Finding {
-                scenario: self.teller.scenario(
-                    &format!("{name} faults: {}", self.teller.stop(&stop)),
-                    &steps,
-                    true,
-                ),
-            }
+            self.teller.scenario(
+                &format!("{name} faults: {}", self.teller.stop(&stop)),
+                &steps,
+                true,
+            )
         };
         self.faults.iter().map(finding).collect()
     }
